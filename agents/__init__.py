@@ -1,0 +1,1 @@
+"""Sources, links and nodes, a folder for each family of algorithms, and their host."""

@@ -1,0 +1,1 @@
+"""An emulator for decentralised control of wireless networks."""

@@ -1,0 +1,69 @@
+"""What an agent is: a state machine that turns messages into messages, and does no I/O.
+
+A slot is a sequence of numbered rounds. `step` is one slot, written as a generator: it sends,
+yields a `Listen` to be given what it hears, and returns the numbers that the coordinator records.
+
+- Whoever is listened to in a round must send exactly one message in that round and slot.
+  In lock-step the host waits for it, even when modelled loss then hides it from the agent.
+- So a round may bring nothing from a sender (loss, a dead process, a free clock) or several
+  messages (delay). They come in the order of `senders`, and oldest first for each.
+- A body is a number, a string, bytes, None or a tuple of these. It is shared, never copied,
+  when two agents have one host.
+"""
+
+from collections.abc import Generator, Sequence
+from enum import Enum
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+ROUNDS = 1024  # Round numbers stay below this.
+CHANNEL = "channel"  # The channel server's name.
+AIR = (CHANNEL,)
+GAINS = 0  # The round in which the channel server publishes the slot's gains.
+
+
+class Medium(Enum):
+    CONTROL = "control"  # From agent to agent, under the scenario's loss and delay.
+    RELIABLE = "reliable"  # Data and measurements, which `control` does not touch.
+    BROADCAST = "broadcast"  # Sent once to AIR, which fans it out; then impaired like CONTROL.
+
+
+class Listen(NamedTuple):
+    round: int
+    senders: tuple[str, ...]
+    medium: Medium = Medium.CONTROL
+
+
+Message = tuple[str, int, Any]  # The sender, the slot in which it was sent, and the body.
+Step = Generator[Listen, list[Message], Sequence[float]]
+Config = TypeVar("Config")
+
+
+class Agent(Generic[Config]):
+    """Built from its own slice of the scenario. All else it learns from messages."""
+
+    # Messages name a class only by a key of this table, so they can never cause an import.
+    kinds: ClassVar[dict[str, type["Agent[Any]"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        Agent.kinds[cls.kind()] = cls
+
+    @classmethod
+    def kind(cls) -> str:
+        return f"{cls.__module__}:{cls.__qualname__}"
+
+    def __init__(self, name: str, config: Config) -> None:
+        self.name = name
+        self.config = config
+        self.outbox: list[tuple[int, tuple[str, ...], Any]] = []
+
+    def reconfigure(self, config: Config) -> None:
+        """Called between slots when an event has changed this agent's slice."""
+        self.config = config
+
+    def send(self, round: int, receivers: tuple[str, ...], body: Any) -> None:
+        self.outbox.append((round, receivers, body))
+
+    def step(self, slot: int) -> Step:
+        """Play one slot, and return a number for each of the role's `fields`."""
+        raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Positions, path loss and fading, and the server that plays the air."""

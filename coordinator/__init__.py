@@ -1,0 +1,1 @@
+"""Events, metrics, centralised references, verdicts and the run record."""

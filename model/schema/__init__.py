@@ -1,0 +1,1 @@
+"""The scenario format, as pydantic models."""
