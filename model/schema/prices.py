@@ -3,7 +3,7 @@
 from typing import Literal
 
 from numesh.model.schema.base import Spec
-from numesh.model.units import Positive
+from numesh.model.units import Gain, Positive
 
 
 class ConstantSteps(Spec):
@@ -16,6 +16,7 @@ class PriceOptions(Spec):
     power_weight: Positive = 1
     power_exponent: Literal[1, 2] = 1
     steps: Literal["auto"] | ConstantSteps = "auto"
+    report_cutoff: Gain = 0
 
 
 class UpfOptions(PriceOptions):

@@ -1,0 +1,51 @@
+"""The rounds of a slot, the messages in them, and each agent's slice of the scenario.
+
+    packet  source to each link of its path  (rate, response, bid, age), or None until it starts
+    ACK     link to each of its sources      (price, crowding, lag); no price until it starts
+    report  radio to all radios              what one more watt of interference would cost it
+
+`response` bounds how far the rate moves with the path's prices, `bid` is what the source would
+pay per hop, and `crowding` is the link's flows per unit of size. `age` and `lag` count slots of
+staleness, and are zero when every message arrives in the slot in which it was sent.
+"""
+
+from typing import TypedDict
+
+from numesh.model.utilities import Terms
+
+MEASURE, PACKETS, ACKS, REPORTS = 1, 2, 3, 4
+
+AGE_SMOOTHING = 0.1  # The weight of the newest sample in an estimate of age.
+
+Packet = tuple[float, float, float, float]
+Ack = tuple[float | None, float, float]
+
+
+class Steps(TypedDict):
+    price: float
+    power: float | None
+    rate: float | None
+
+
+class SourceConfig(TypedDict):
+    terms: Terms
+    links: tuple[str, ...]  # The agents of its path; none while it is stopped or cut off.
+    steps: Steps | None  # None for the tuning-free method.
+    oscillation: str
+    seed: int
+
+
+class LinkConfig(TypedDict):
+    sources: tuple[str, ...]  # None while it is idle or down.
+    size: float  # A wired link's capacity, or what a radio carries per unit of ln(SINR).
+    steps: Steps | None
+
+
+class RadioConfig(LinkConfig):
+    index: int
+    radios: tuple[str, ...]  # In the order of the gain matrix.
+    noise: float
+    max_power: float
+    power_weight: float
+    power_exponent: int
+    report_cutoff: float

@@ -1,0 +1,69 @@
+"""How a source with a concave utility answers its path's price."""
+
+from math import exp, inf, log
+
+from numesh.agents.prices.momentum import clip
+from numesh.model.utilities import Preference
+from numesh.model.utilities.base import TINY
+
+MAX_ELASTICITY = 2.0  # A step in ln(rate) is at most this many times the error in ln(price).
+ELASTICITY_DECAY = 0.1  # A source forgets a high elasticity slowly, or steep sigmoids cycle.
+AT_BOUND = 0.01  # This near a bound that it wants to pass, a source stops counting as elastic.
+
+
+class RateRule:
+    def __init__(self, preference: Preference, rate: float) -> None:
+        self.preference = preference
+        self.rate = rate
+        self.response = rate - preference.origin  # A bound on -d(rate) / d(ln price).
+        self.worth = preference.marginal(rate)  # What it would pay for more.
+        self.pinned = False  # Whether a heuristic has overruled its demand.
+
+    def update(self, price: float, pace: float) -> None:
+        """`pace` is 1 when prices are fresh, and falls as they age."""
+        raise NotImplementedError
+
+
+class TuningFreeRate(RateRule):
+    """Moves towards its demand, no further than the error in its marginal utility warrants."""
+
+    elasticity = 0.0
+
+    def update(self, price: float, pace: float) -> None:
+        preference = self.preference
+        origin, least, most = preference.origin, preference.min_rate, preference.max_rate
+        height = self.rate - origin
+        demand = preference.demand(price)
+        error = abs(log(self.worth / price))
+        wanted = log((demand - origin + TINY) / height)
+        height *= exp(pace * clip(wanted, min(MAX_ELASTICITY * error, 1.0)))
+        rate = origin + height
+        self.rate = rate = least if rate < least else most if rate > most else rate
+
+        height = rate - origin
+        elasticity = 1 / max(height * preference.bend(rate), 1 / MAX_ELASTICITY)
+        if (demand == least or demand == most) and abs(wanted) < AT_BOUND:
+            elasticity /= 1 + 10 * error
+        self.elasticity = max(elasticity, (1 - ELASTICITY_DECAY * pace) * self.elasticity)
+        self.response = self.elasticity * height
+        self.worth = preference.marginal(rate) + TINY * TINY
+
+
+class GradientRate(RateRule):
+    """The papers' source: its demand outright, or a constant step up the gradient."""
+
+    def __init__(self, preference: Preference, rate: float, step: float | None) -> None:
+        super().__init__(preference, rate)
+        self.step = step
+
+    def update(self, price: float, pace: float) -> None:
+        preference = self.preference
+        if self.step is None:
+            rate = preference.demand(price)
+        else:
+            rate = self.rate + self.step * (preference.marginal(self.rate) - price)
+            # The gradient can be infinite at the origin, so go at most half the way there.
+            rate = max(rate, (self.rate + preference.origin) / 2, preference.min_rate)
+        if preference.max_rate == inf:  # Then demand is infinite whenever the path is free.
+            rate = min(rate, 2 * self.rate - preference.origin, 1 / TINY)
+        self.rate = min(max(rate, preference.origin + TINY), preference.max_rate)
