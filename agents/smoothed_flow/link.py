@@ -1,0 +1,76 @@
+"""The shared link: it clears each slot's bids against the cost of power at that slot's gain."""
+
+import math
+from typing import TypedDict
+
+from numesh.agents.smoothed_flow.bids import BIDS, GRANTS, Account, Worth, clear
+from numesh.agents.smoothed_flow.surveyor import Surveyor
+from numesh.broker.agent import AIR, GAINS, Agent, Listen, Medium, Message, Step
+from numesh.model.water_filling import Taste
+
+GAIN = Listen(GAINS, AIR, Medium.RELIABLE)
+
+
+class LinkConfig(TypedDict):
+    width: float  # The rate for each unit of ln(1 + SNR).
+    noise: float
+    power_weight: float
+    sources: tuple[str, ...]  # Every source that may use it, in the order of its fields.
+    active: tuple[str, ...]
+
+
+class Link(Agent[LinkConfig]):
+    FIELDS = ("price", "power")  # Then the rate that it carries for each source.
+
+    def __init__(self, name: str, config: LinkConfig) -> None:
+        super().__init__(name, config)
+        self.accounts: dict[str, Account] = {}
+        self.surveyor = Surveyor(config["width"])
+        self.reconfigure(config)
+
+    def reconfigure(self, config: LinkConfig) -> None:
+        super().reconfigure(config)
+        self.bids = Listen(BIDS, config["active"])
+        active = set(config["active"])
+        self.accounts = {name: held for name, held in self.accounts.items() if name in active}
+
+    def step(self, slot: int) -> Step:
+        width, power_weight = self.config["width"], self.config["power_weight"]
+        quality = 0.0
+        for _, _, (gain,) in (yield GAIN):
+            quality = width * gain / (self.config["noise"] * power_weight)
+            if self.surveyor.record(quality):
+                self.surveyor.review(slot, [account.taste for account in self.accounts.values()])
+        if self.bids.senders:
+            self._read(slot, (yield self.bids))
+
+        price = power = 0.0
+        rates = dict.fromkeys(self.config["sources"], 0.0)
+        if self.accounts and quality > 0:
+            price, granted = clear(list(self.accounts.values()), width, quality)
+            rates.update(zip(self.accounts, granted, strict=True))
+            power = width * math.expm1(sum(granted) / width) / (quality * power_weight)
+        for source in self.bids.senders:
+            self.send(GRANTS, (source,), self._grant(source, rates[source]))
+        return (price, power, *rates.values())
+
+    def _read(self, slot: int, bids: list[Message]) -> None:
+        """A flow whose bid is lost or late is served on its last one."""
+        for source, sent, (smoothed, survey, taste, *worth) in bids:
+            if source not in self.accounts:
+                self.accounts[source] = Account(Taste(*taste), Worth(*worth))
+            account = self.accounts[source]
+            if survey != account.survey:
+                account.survey, account.worth = survey, Worth(*worth)
+            # After a restart the source remembers data that the link does not.
+            remembered = smoothed * account.taste.smoothing ** (slot - sent)
+            account.smoothed = max(account.smoothed, remembered)
+
+    def _grant(self, source: str, rate: float) -> tuple[object, ...]:
+        """The flow's rate and smoothed rate, and the latest survey until a bid shows it arrived."""
+        account, survey = self.accounts.get(source), self.surveyor.survey
+        if account is None:
+            return 0.0, 0.0, None
+        account.smoothed = account.taste.smooth(account.smoothed, rate)
+        news = tuple(survey) if survey and survey.slot != account.survey else None
+        return rate, account.smoothed, news

@@ -1,0 +1,1 @@
+"""Long-run means with their standard errors, and verdicts that rest on them."""

@@ -1,0 +1,81 @@
+"""Judges smoothed flows by the rates that the link carried and the power that it spent."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from numesh.broker.cast import link_agent, source_agent
+from numesh.coordinator.judge import Phase
+from numesh.coordinator.long_run.judge import LongRunJudge, Sample
+from numesh.coordinator.smoothed_flow.reference import solve_reference
+from numesh.model.arrays import Floats
+from numesh.model.smoothed_flow import SharedLink
+from numesh.model.water_filling import Taste
+
+SMOOTHING_TIMES = 8  # After this many, a smoothed rate has forgotten where it began.
+
+
+class SmoothedFlowJudge(LongRunJudge):
+    def __init__(self, phase: Phase) -> None:
+        super().__init__(phase)
+        self.link = SharedLink.of(phase.network)
+        self.solved = solve_reference(phase.network, phase.channel, phase.first_slot)
+        self.reference = self.solved.document
+        self.scale = self.reference["objective"] or 1.0
+        self.constraints = [f"capacity of {self.link.name!r}"]
+        users = phase.network.users[self.link.name]
+        self.active = np.array([flow in users for flow in self.link.tastes])
+        self.promised = (
+            len(users) <= 1
+            and self.link.options.policy != "paper"
+            and self.reference["kind"] == "optimum"
+        )
+        smoothing = max((self.link.tastes[flow].smoothing for flow in users), default=0)
+        self.memory = round(SMOOTHING_TIMES / (1 - smoothing))
+        self.smoothed: list[float] = [0.0] * len(self.link.tastes)
+        if isinstance(phase.previous, SmoothedFlowJudge):
+            self.smoothed = list(phase.previous.smoothed)
+        fields = "price", "power", *map(source_agent, self.link.tastes)
+        agent = [link_agent(self.link.name)]
+        self.places = np.concatenate([phase.columns.of(agent, field) for field in fields])
+
+    def sample(self, first_slot: int, rows: Floats) -> Sample:
+        link, tastes = self.link, self.link.tastes.values()
+        price, power, rates = np.split(rows[:, self.places], [1, 2], axis=1)
+        gain = self.channel.gains(first_slot, len(rows))[:, 0]
+        smoothed = self._smooth(np.nan_to_num(rates))
+        utilities = self.active * np.column_stack(list(map(Taste.utility, tastes, smoothed.T)))
+        objective = utilities.sum(axis=1) - link.options.power_weight * power[:, 0]
+        capacity = link.width * np.log1p(gain * power / link.noise)
+        load = rates.sum(axis=1, keepdims=True)
+        controls = self._controls(link.quality_per_gain * gain)
+        # In motion nothing is regressed out, so the luck of the channel is allowed for here.
+        luck = controls[:, :1].sum(axis=1)
+        return Sample(
+            objective,
+            shortfall=self.reference["objective"] + luck - objective,
+            flows={"rate": rates, "smoothed_rate": smoothed, "utility": utilities},
+            links={"price": price, "power": power, "capacity": capacity, "load": load},
+            used=load,
+            allowed=capacity,
+            controls=controls if self._fades() else controls[:, :0],
+        )
+
+    def _fades(self) -> bool:
+        return self.solved.supply is not None and len(self.solved.supply.qualities) > 1
+
+    def _controls(self, qualities: Floats) -> Floats:
+        """Water-filling's profit and rate in these slots, less their means."""
+        supply, price = self.solved.supply, self.solved.price
+        if supply is None:
+            return qualities[:, :0]
+        profits, rates = supply.profits(price, qualities), supply.rates(price, qualities)
+        return np.hstack([profits - self.solved.profit, price * (rates - self.solved.rate)])
+
+    def _smooth(self, rates: Floats) -> Floats:
+        smoothed = np.empty_like(rates)
+        for flow, taste in enumerate(self.link.tastes.values()):
+            history = accumulate(rates[:, flow].tolist(), taste.smooth, initial=self.smoothed[flow])
+            _, *smoothed[:, flow] = history
+        self.smoothed = smoothed[-1].tolist()
+        return smoothed
