@@ -1,0 +1,13 @@
+import os
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def own_environment(tmp_path_factory, monkeypatch):
+    """Each test sees only the runs that it started, and none of the user's settings."""
+    for variable in [name for name in os.environ if name.startswith("NUMESH_")]:
+        monkeypatch.delenv(variable)
+    monkeypatch.setenv("NUMESH_RUNTIME_DIR", str(tmp_path_factory.mktemp("runs")))
