@@ -1,0 +1,162 @@
+"""Joins a stage of agents to the network, and does as the coordinator says."""
+
+import asyncio
+import os
+import traceback
+from collections import deque
+from typing import Any
+
+from numesh.agents.host.stage import AgentError, Stage
+from numesh.broker.access import Access
+from numesh.broker.endpoint import Endpoint, Malformed
+from numesh.broker.messages import (
+    COORDINATOR,
+    Control,
+    Crash,
+    Cue,
+    Gone,
+    Grant,
+    Inquiry,
+    Ready,
+    Report,
+    Setup,
+    Waiting,
+    decode,
+    encode,
+)
+from numesh.broker.transport import MAX_QUEUED
+
+
+async def serve(access: Access, name: str) -> None:
+    """Host agents until cancelled or killed. Only a host's worker ends it."""
+    async with Endpoint(access, name).connected() as endpoint:
+        host = Host(endpoint)
+        try:
+            await asyncio.Future()
+        finally:
+            host.halt()
+
+
+class Host:
+    def __init__(self, endpoint: Endpoint) -> None:
+        self._endpoint = endpoint
+        self._loop = asyncio.get_running_loop()
+        self._stage: Stage
+        self._early: deque[tuple[str, Any]] = deque(maxlen=MAX_QUEUED)
+        self._orders: deque[tuple[Cue | Grant, float]] = deque()  # Each with its arrival time.
+        self._until: int | None = None  # The grant being played.
+        self._period: float | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._late = 0
+        endpoint.on_message = self._await_setup
+        try:
+            endpoint.transport.listen()
+        except Exception as error:
+            self._crash(error)
+        else:
+            self._tell(Ready(endpoint.transport.address, os.getpid()))
+
+    def halt(self) -> None:
+        self._endpoint.on_message = lambda sender, payload: None
+        if self._timer:
+            self._timer.cancel()
+
+    def _await_setup(self, sender: str, payload: Any) -> None:
+        # Peers that were set up sooner may already be sending.
+        if sender != COORDINATOR:
+            self._early.append((sender, payload))
+        elif isinstance(setup := decode(payload), Setup):
+            self._stage, self._period = Stage(self._endpoint.name, setup), setup.period
+            self._endpoint.on_message = self._on_message
+            while self._early:
+                self._on_message(*self._early.popleft())
+
+    def _on_message(self, sender: str, payload: Any) -> None:
+        try:
+            if sender == COORDINATOR:
+                self._obey(decode(payload))
+            else:
+                self._stage.deliver(payload)
+            self._advance()
+        except Malformed:
+            raise
+        except Exception as error:
+            self._crash(error)
+
+    def _obey(self, order: Control) -> None:
+        match order:
+            case Cue() | Grant():
+                self._orders.append((order, self._loop.time()))
+            case Gone(host):
+                self._stage.lose(host)
+                self._endpoint.forget(host)
+            case Inquiry():
+                self._tell(Waiting(tuple(self._stage.waits())))
+
+    def _advance(self) -> None:
+        """Work through the orders until a message or a timer has to be waited for."""
+        stage = self._stage
+        while True:
+            if self._until is not None:
+                finished = stage.play()
+                if stage.outgoing:
+                    for host, letters in stage.outgoing.items():
+                        self._endpoint.send(host, letters)
+                    stage.outgoing.clear()
+                if not finished or stage.slot < self._until:
+                    return
+                self._report()
+            if not self._orders:
+                return
+            self._carry_out(*self._orders.popleft())
+
+    def _carry_out(self, order: Cue | Grant, arrival: float) -> None:
+        if isinstance(order, Cue):
+            for host, address in order.addresses.items():
+                if address:
+                    self._endpoint.transport.introduce(host, address)
+            self._stage.follow(order)
+            return
+        self._until = order.until
+        if self._period and order.until > self._stage.slot:
+            due = arrival + order.begins_in
+            self._timer = self._loop.call_at(due, self._tick, due, self._period)
+        else:
+            self._stage.begin(order.until)
+
+    def _tick(self, due: float, period: float) -> None:
+        """Play one slot of a free clock."""
+        self._late += self._loop.time() > due + period
+        self._stage.begin(self._stage.slot + 1)
+        if self._stage.slot != self._until:
+            self._timer = self._loop.call_at(due + period, self._tick, due + period, period)
+        try:
+            self._advance()
+        except Exception as error:
+            self._crash(error)
+
+    def _report(self) -> None:
+        stage, endpoint = self._stage, self._endpoint
+        rows, trace = stage.take_rows(), tuple(stage.trace)
+        self._tell(Report(stage.slot, rows, stage.messages, endpoint.dropped, self._late, trace))
+        stage.messages = endpoint.dropped = self._late = 0
+        stage.trace.clear()
+        self._until = None
+
+    def _crash(self, error: Exception) -> None:
+        self.halt()
+        if isinstance(error, AgentError) and error.__cause__:
+            self._tell(Crash(error.agent, error.slot, _agents_traceback(error.__cause__)))
+        else:
+            self._tell(Crash("", -1, "".join(traceback.format_exception(error))))
+
+    def _tell(self, message: Control) -> None:
+        self._endpoint.send(COORDINATOR, encode(message))
+
+
+def _agents_traceback(error: BaseException) -> str:
+    """Without the host's own frames, so that it starts in the agent's code."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals["__package__"] == __package__:
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))

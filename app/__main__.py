@@ -1,0 +1,3 @@
+from numesh.cli import main
+
+main()

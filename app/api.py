@@ -1,0 +1,112 @@
+"""Load, run and solve from Python."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Coroutine, Mapping
+from contextlib import nullcontext, suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import uvloop
+
+from numesh.coordinator.feed import Item
+from numesh.coordinator.plan import Settings
+from numesh.coordinator.record import Record
+from numesh.job import Job, Source, read
+from numesh.launch.nursery import Nursery
+from numesh.launch.session import session
+from numesh.launch.venue import Venue
+from numesh.model.schema.scenario import Scenario
+from numesh.result import Result, is_regular_sample
+
+Value = TypeVar("Value")
+
+
+def load(scenario: Source, *, set: Mapping[str, Any] | None = None) -> Scenario:
+    """A checked scenario from a file, an example's name or a dict. Raises InputError."""
+    return Job.of(read(scenario, set)).scenario
+
+
+def solve(scenario: Source, *, set: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The centralised reference for the scenario's initial state."""
+    return Job.of(read(scenario, set)).solve()
+
+
+def run(
+    scenario: Source,
+    *,
+    set: Mapping[str, Any] | None = None,
+    transport: Literal["zmq", "mqtt", "memory"] | None = None,
+    workers: int | None = None,
+    broker: str | None = None,
+    clock: Literal["lockstep", "free"] = "lockstep",
+    pace: float | None = None,
+    sample_every: int | None = None,
+    out: str | PathLike[str] | None = None,
+) -> Result:
+    """Emulate and judge, as `numesh run` does. Raises InputError or RunError."""
+    began = time.monotonic()
+    venue = Venue.of(transport, broker)
+    settings = Settings(workers=workers, clock=clock, pace=pace, sample_every=sample_every)
+    with nullcontext() if transport == "memory" else Nursery() as nursery:
+        job = Job.of(read(scenario, set))
+        folder = None if out is None else Path(out)
+        return _on_its_own_loop(_run(job, settings, venue, nursery, began, folder))
+
+
+def open_record(folder: str | PathLike[str]) -> Result:
+    """What `--out` saved. A run that never ended is `undecided`, and has only its series."""
+    record = Record(Path(folder))
+    items = list(record.items())
+    unfinished = {
+        "name": record.scenario["name"],
+        "verdict": "undecided",
+        "reason": "The run did not end.",
+        "slots": max((item["slot"] + 1 for item in items if item["type"] == "sample"), default=0),
+    }
+    return Result(record.result or unfinished, items)
+
+
+async def _run(
+    job: Job,
+    settings: Settings,
+    venue: Venue,
+    nursery: Nursery | None,
+    began: float,
+    out: Path | None,
+) -> Result:
+    items: list[Item] = []
+
+    def keep(item: Item) -> None:
+        if item["type"] == "run" or is_regular_sample(item):
+            items.append(item)
+
+    async with session(job, settings, venue, nursery, began, out) as running:
+        running.coordinator.feed.listeners.append(keep)
+        return Result(await running.run(), items)
+
+
+def _on_its_own_loop(work: Coroutine[Any, Any, Value]) -> Value:
+    """On another thread, because this one may have a loop running already, as in Jupyter."""
+    loop = uvloop.new_event_loop()
+    task = loop.create_task(work)
+    over = threading.Event()
+
+    def serve() -> None:
+        try:
+            with asyncio.Runner(loop_factory=lambda: loop) as runner:
+                runner.run(asyncio.wait([task]))
+        finally:
+            over.set()
+
+    threading.Thread(target=serve, daemon=True).start()
+    try:
+        over.wait()
+    except BaseException:  # An interrupt: the run is taken down in order first.
+        with suppress(RuntimeError):
+            loop.call_soon_threadsafe(task.cancel)
+        over.wait(timeout=10)
+        raise
+    return task.result()

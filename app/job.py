@@ -1,0 +1,64 @@
+"""A scenario, read and checked through, before anything is started."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from numesh.algorithms import family_of
+from numesh.catalogue import find_scenario
+from numesh.coordinator.timeline import Timeline
+from numesh.model import plugins
+from numesh.model.errors import InputError
+from numesh.model.files.scenario import Loaded, load_scenario
+from numesh.model.schema.scenario import Scenario
+
+Source = str | PathLike[str] | Mapping[str, Any] | Scenario
+
+
+def read(source: Source, overrides: Mapping[str, Any] | None = None) -> Loaded:
+    if isinstance(source, Scenario):
+        source = source.plain()
+    found = source if isinstance(source, Mapping) else find_scenario(source)
+    return load_scenario(found, overrides or {})
+
+
+@dataclass(frozen=True)
+class Job:
+    loaded: Loaded
+    timeline: Timeline  # A run uses it up.
+    plug_ins: tuple[tuple[str, Path], ...]
+
+    @classmethod
+    def of(cls, loaded: Loaded, plug_ins: tuple[tuple[str, Path], ...] | None = None) -> "Job":
+        """Loads the code that the scenario names, unless `plug_ins` says what to load instead."""
+        scenario = loaded.scenario
+        with _located(loaded):
+            if plug_ins is None:
+                folder = loaded.folder.resolve()
+                plug_ins = tuple((name, folder) for name in plugins.named_in(scenario))
+            for name, folder in plug_ins:
+                plugins.load(name, folder)
+            family = family_of(scenario.algorithm.name)
+            timeline = Timeline(scenario, family)
+            family.check(timeline.initial, family.channel(timeline.initial))
+        return cls(loaded, timeline, plug_ins)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.loaded.scenario
+
+    def solve(self) -> dict[str, Any]:
+        family, network = self.timeline.family, self.timeline.initial
+        with _located(self.loaded):
+            return family.solve(network, family.channel(network))
+
+
+@contextmanager
+def _located(loaded: Loaded) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise loaded.locate(error) from None

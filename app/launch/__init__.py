@@ -1,0 +1,1 @@
+"""Starting the parts of a run, and making sure that none outlives it."""

@@ -1,0 +1,93 @@
+"""A worker keeps the hosts running that its coordinator asks for, and no others."""
+
+import asyncio
+import secrets
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from numesh.broker.access import Access
+from numesh.broker.endpoint import Endpoint
+from numesh.broker.messages import (
+    COORDINATOR,
+    Assignment,
+    Dismissal,
+    Farewell,
+    Hello,
+    decode,
+    encode,
+)
+from numesh.launch.spawners import Spawner
+from numesh.model.errors import RunError
+
+HEARTBEAT = 0.5  # Seconds.
+
+
+class Worker:
+    def __init__(
+        self,
+        access: Access,
+        spawner: Spawner,
+        wants: tuple[str, ...] = (),
+        log: Callable[[str], None] = lambda text: None,
+    ) -> None:
+        self._machine = socket.gethostname()
+        self._endpoint = Endpoint(access, f"worker {self._machine} {secrets.token_hex(3)}")
+        self._endpoint.on_message = self._on_message
+        self._spawner, self._wants, self._log = spawner, wants, log
+        self._hosts: set[str] = set()
+        self._exits: dict[str, int] = {}
+        self._dismissal: Dismissal | None = None
+        self._dismissed = asyncio.Event()
+        self._unanswered = 0
+
+    async def run(self, patience: float) -> str | None:
+        """Serve one run. Gives the reason for which it failed, if it did."""
+        endpoint = self._endpoint
+        async with endpoint.connected(patience):
+            self._log(f"connected to {endpoint.access.where}")
+            try:
+                while self._dismissal is None:
+                    if endpoint.other_protocol:
+                        raise RunError(endpoint.other_protocol)
+                    if self._unanswered * HEARTBEAT > patience:
+                        raise RunError(
+                            f"no answer from the coordinator of run {endpoint.access.run!r} "
+                            f"at {endpoint.access.where} in {patience:g} s"
+                        )
+                    self._unanswered += 1
+                    self._greet()
+                    with suppress(TimeoutError):
+                        await asyncio.wait_for(self._dismissed.wait(), HEARTBEAT)
+                endpoint.post(COORDINATOR, encode(Farewell()))
+                return self._dismissal.failure
+            finally:
+                self._reconcile({})
+
+    def _greet(self) -> None:
+        self._endpoint.post(COORDINATOR, encode(Hello(self._machine, self._wants, self._exits)))
+
+    def _on_message(self, sender: str, payload: Any) -> None:
+        self._unanswered = 0
+        match decode(payload):
+            case Assignment(hosts) if self._dismissal is None:
+                self._reconcile(hosts)
+            case Dismissal() as dismissal:
+                self._dismissal = dismissal
+                self._dismissed.set()
+
+    def _reconcile(self, wanted: dict[str, str]) -> None:
+        for host in self._hosts - wanted.keys():
+            self._spawner.kill(host)
+            self._exits.pop(host, None)
+        new = {host: label for host, label in wanted.items() if host not in self._hosts}
+        for host, label in new.items():
+            self._spawner.start(host, label, self._on_exit)
+        if new:
+            self._log(f"started {', '.join(new.values())}")
+        self._hosts = set(wanted)
+
+    def _on_exit(self, host: str, code: int) -> None:
+        self._exits[host] = code
+        self._greet()

@@ -1,0 +1,43 @@
+"""The frame that every transport carries: a msgpack array.
+
+    [protocol, tag, sender, number, acknowledged, payload]
+
+The first four items keep their meaning in every protocol version, so that two versions can
+tell each other apart. A positive `number` is a place in the sender's ordered stream.
+"""
+
+from typing import Any
+from zlib import crc32
+
+import msgpack
+
+from numesh.broker.transport import MAX_FRAME
+
+PROTOCOL = 1
+
+DATAGRAM = 0  # Outside the stream, and never sent again.
+WRONG_PROTOCOL = -1
+PROBE = -2  # "My stream has reached `payload`. Has yours?"
+RECEIPT = -3
+RESEND = -4  # "Send again what follows `acknowledged`."
+
+Frame = tuple[int, int, str, int, int, Any]
+
+
+def tag(run: str, receiver: str) -> int:
+    """Marks a frame for one part of one run, since ports and topics are used again."""
+    return crc32(f"{run}\n{receiver}".encode())
+
+
+def decode(data: bytes) -> Frame | None:
+    """The frame in `data`, or None if it is malformed or oversized."""
+    if len(data) > MAX_FRAME:
+        return None
+    try:
+        frame: Frame = msgpack.unpackb(data, use_list=False, strict_map_key=False)
+        protocol, mark, sender, number, acknowledged, _ = frame
+    except (ValueError, TypeError):
+        return None
+    if type(protocol) is type(mark) is type(number) is type(acknowledged) is int:
+        return frame if type(sender) is str and type(frame) is tuple else None
+    return None

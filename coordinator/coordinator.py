@@ -1,0 +1,190 @@
+"""One run from its first slot to its result: conducted on the loop, and judged on a thread."""
+
+import asyncio
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+from numesh.broker.agent import CHANNEL
+from numesh.broker.endpoint import Endpoint
+from numesh.coordinator.conductor import Conductor
+from numesh.coordinator.feed import Feed, Item
+from numesh.coordinator.ledger import Block
+from numesh.coordinator.plan import Settings
+from numesh.coordinator.referee import Referee
+from numesh.coordinator.sampling import run_item
+from numesh.coordinator.threads import in_thread
+from numesh.coordinator.timeline import Timeline
+from numesh.model.errors import InputError, NumeshError, RunError
+from numesh.model.files.validation import validate
+from numesh.model.schema.events import Event
+
+MOST_WARNINGS = 100
+LATE_SHARE = 0.05  # Of its slots that a free-running agent may begin late without a warning.
+
+
+class Coordinator:
+    def __init__(
+        self, timeline: Timeline, settings: Settings, endpoint: Endpoint, feed: Feed, began: float
+    ) -> None:
+        """`began` is the `time.monotonic()` of the launch."""
+        self.feed, self.name = feed, timeline.network.scenario.name
+        self._timeline, self._settings, self._endpoint = timeline, settings, endpoint
+        self._conductor = Conductor(timeline, settings, endpoint, feed)
+        self._referee = Referee(timeline, settings.sample_every, settings.forever)
+        self._stopping = self._over = False
+        self._began = began
+        self._first_slot_at = self._last_block_at = began
+        self._played = self._messages = 0
+        self._speeds: deque[tuple[int, float]] = deque(maxlen=10)
+        self._warnings: deque[str] = deque(maxlen=MOST_WARNINGS)
+        feed.listeners.append(self._keep_warning)
+
+    def inject(self, fields: Mapping[str, Any]) -> int:
+        """Schedule an event, and give its slot. Raises InputError if it makes no sense."""
+        horizon = self._conductor.horizon
+        event: Event = validate(Event, {"slot": horizon, **fields})
+        if event.slot < horizon:
+            raise InputError(f"slot {event.slot} is past; the first that can change is {horizon}")
+        if self._over or event.slot >= self._conductor.end:
+            raise InputError("the run ends before the event could take effect")
+        self._timeline.inject(event)
+        return event.slot
+
+    def pause(self, paused: bool) -> None:
+        self._conductor.paused = paused
+        self._conductor.nudge()
+        if status := self.feed.latest.get("status"):
+            self.feed.publish(status | {"paused": paused})
+
+    def stop(self) -> bool:
+        """Have `run` return the result so far. False if there is none, or it was asked before."""
+        if self._stopping or not self._referee.slot:
+            return False
+        self._stopping = True
+        self._conductor.played.put_nowait(None)
+        return True
+
+    async def run(self) -> dict[str, Any]:
+        self.feed.publish(self._run_item())
+        failure: str | None = "the coordinator was stopped"
+        conducting = asyncio.create_task(self._conductor.run())
+        judging = asyncio.create_task(self._judge())
+        try:
+            await asyncio.wait([conducting, judging], return_when=asyncio.FIRST_COMPLETED)
+            if conducting.done():
+                conducting.result()
+            conducting.cancel()
+            judging.result()
+            result = await self._conclude()
+            failure = None
+            return result
+        except NumeshError as error:
+            failure = str(error)
+            raise
+        finally:
+            self._over = True
+            conducting.cancel()
+            judging.cancel()
+            status = self.feed.latest.get("status", {})
+            ending = result if failure is None else {"verdict": None, "reason": failure}
+            self.feed.publish(
+                {"type": "end", "slot": status.get("slot", 0), "digest": status.get("digest")}
+                | {key: ending[key] for key in ("verdict", "reason")}
+            )
+            await self._conductor.roster.dismiss(failure)
+
+    async def _judge(self) -> None:
+        conductor, referee = self._conductor, self._referee
+        open_ended = not (self._settings.forever or self._timeline.network.scenario.slots)
+        while referee.slot < conductor.end:
+            block = await conductor.played.get()
+            if block is None or self._stopping:
+                break
+            conductor.nudge()
+            self._note_speed(block)
+            while (slot := referee.slot) < block.until:
+                phase, phase_end = self._timeline.phase_at(slot)
+                until = int(min(block.until, phase_end))
+                rows = block.rows[slot - block.first_slot : until - block.first_slot]
+                may_stop = open_ended and self._timeline.quiet_from(until)
+                items, finished = await in_thread(
+                    referee.observe, phase, rows, block.whole, may_stop
+                )
+                self._messages += block.messages * (referee.slot - slot) // len(block.rows)
+                self._publish(items)
+                # An event may have been injected while the referee worked.
+                if finished and self._timeline.quiet_from(referee.slot):
+                    self._over = True
+                    return
+            if block.until == conductor.end and not block.whole and conductor.supervisor.last_crash:
+                raise RunError(conductor.supervisor.last_crash)
+        self._over = True
+
+    async def _conclude(self) -> dict[str, Any]:
+        self._publish(await in_thread(self._referee.close_phase))
+        result, conductor = self._referee.result(), self._conductor
+        late = conductor.ledger.late
+        if behind := [
+            agent for agent, slots in late.most_common() if slots > LATE_SHARE * self._played
+        ]:
+            self.feed.warn(
+                result["slots"],
+                f"the machine cannot keep up with {conductor.metronome.pace:g} slots a second: "
+                f"{len(behind)} agents fell behind, {behind[0]} in {late[behind[0]]} slots. "
+                "This delay is real, not modelled; lower --pace",
+            )
+        result["warnings"] = [*self._warnings, *result["warnings"]]
+        homes = {host.name for agent, host in conductor.fleet.homes.items() if agent != CHANNEL}
+        seconds = self._last_block_at - self._first_slot_at
+        result["run"] = {
+            **self._facts(),
+            "agent_processes": 0 if self._endpoint.access.transport == "memory" else len(homes),
+            **self._counts(),
+            "late_slots": max(late.values(), default=0),
+            "startup_seconds": self._first_slot_at - self._began,
+            "slots_per_second": (self._played - 1) / seconds if seconds else None,
+        }
+        return result
+
+    def _note_speed(self, block: Block) -> None:
+        if not self._played:
+            self._first_slot_at = block.completed_at
+        self._played, self._last_block_at = block.until, block.completed_at
+        self._speeds.append((block.until, block.completed_at))
+
+    def _publish(self, items: list[Item]) -> None:
+        for item in items:
+            if item["type"] == "status":
+                (first, began), (last, ended) = self._speeds[0], self._speeds[-1]
+                speed = (last - first) / (ended - began) if ended > began else None
+                item |= self._counts() | {
+                    "slots_per_second": speed,
+                    "paused": self._conductor.paused,
+                }
+            self.feed.publish(item)
+
+    def _run_item(self) -> Item:
+        forever = {"slots": None} if self._settings.forever else {}
+        return (
+            run_item(self._timeline.network, **self._facts(), pace=self._conductor.metronome.pace)
+            | forever
+        )
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "transport": self._endpoint.access.transport,
+            "clock": self._settings.clock,
+            "agents": sum(name != CHANNEL for name in self._timeline.cast.roles),
+        }
+
+    def _counts(self) -> dict[str, int]:
+        return {
+            "messages": self._messages,
+            "dropped_frames": self._conductor.ledger.dropped + self._endpoint.dropped,
+            "restarts": self._conductor.restarts,
+        }
+
+    def _keep_warning(self, item: Item) -> None:
+        if item["type"] == "warning":
+            self._warnings.append(f"slot {item['slot']}: {item['text']}")

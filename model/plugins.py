@@ -1,0 +1,91 @@
+"""The user's own algorithms and utilities.
+
+Only `load` runs code, and it is called only with names from a local scenario or command line.
+A name that arrives in a message or a record goes to `find`, which never imports anything.
+"""
+
+import importlib
+import importlib.util
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from numesh.model.errors import InputError, unknown
+from numesh.model.schema.algorithms import BUILT_IN
+from numesh.model.schema.base import is_plug_in
+from numesh.model.schema.scenario import Scenario
+
+ENTRY_POINTS = "numesh.algorithms"
+
+_loaded: dict[str, Any] = {}
+
+
+def named_in(scenario: Scenario) -> list[str]:
+    kinds = dict.fromkeys(flow.utility.kind for flow in scenario.flows.values())
+    algorithm = [] if scenario.algorithm.name in BUILT_IN else [scenario.algorithm.name]
+    return [*algorithm, *filter(is_plug_in, kinds)]
+
+
+def find(name: str) -> Any:
+    if name not in _loaded:
+        raise InputError(f"{name!r} is the user's own code; allow it with --plug-in {name}")
+    return _loaded[name]
+
+
+def load(name: str, folder: Path) -> None:
+    """Import `FILE.py:NAME` (relative to `folder`), `MODULE:NAME` or an entry point."""
+    if not is_plug_in(name):
+        _loaded[name] = _entry_point(name)
+        return
+    source, _, attribute = name.rpartition(":")
+    if source.endswith(".py") and not (folder / source).is_file():
+        raise InputError(f"there is no file {folder / source}")
+    try:
+        module = (
+            _import_file(folder / source) if source.endswith(".py") else _import(source, folder)
+        )
+    except Exception as error:
+        raise InputError(f"{source} cannot be loaded:\n{users_traceback(error)}") from None
+    if not hasattr(module, attribute):
+        public = [key for key in vars(module) if not key.startswith("_")]
+        raise InputError(f"in {source}: {unknown('name', attribute, public)}")
+    _loaded[name] = getattr(module, attribute)
+
+
+def users_traceback(error: BaseException) -> str:
+    """Without the frames of numesh and of the import system that lead up to the user's code."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals["__name__"].startswith(("numesh.", "importlib")):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+
+
+def _entry_point(name: str) -> Any:
+    from importlib.metadata import entry_points
+
+    installed = entry_points(group=ENTRY_POINTS)
+    if name not in installed.names:
+        known = (*BUILT_IN, *installed.names)
+        raise InputError(unknown("algorithm", name, known), ("algorithm", "name"))
+    return installed[name].load()
+
+
+def _import(module: str, folder: Path) -> ModuleType:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+    return importlib.import_module(module)
+
+
+def _import_file(path: Path) -> ModuleType:
+    # The name leaves the folder out, because it must be the same on every machine of a run.
+    name = f"numesh_plug_in_{path.stem}"
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec
+    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    # Compiled afresh: cached bytecode can hide an edit made within the same second.
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    return module
