@@ -10,7 +10,7 @@ from numesh.agents.prices.protocol import (
     Steps,
 )
 from numesh.agents.prices.radio import RadioLink
-from numesh.agents.prices.source import Source
+from numesh.agents.prices.source import InelasticSource, Source
 from numesh.broker.cast import Air, Cast, Role, link_agent, source_agent
 from numesh.model.curves import rate_curve
 from numesh.model.errors import InputError
@@ -54,7 +54,10 @@ def _sources(network: Network, steps: Steps | None) -> dict[str, Role]:
             oscillation=options.oscillation if isinstance(options, NumOptions) else "none",
             seed=derive(scenario.seed, "source", flow),
         )
-        roles[source_agent(flow)] = Role(Source, config, Source.FIELDS, config["links"])
+        terms = config["terms"]
+        raw_sigmoid = terms["utility"]["kind"] == "sigmoid" and not terms["fair"]
+        agent = InelasticSource if raw_sigmoid else Source
+        roles[source_agent(flow)] = Role(agent, config, agent.FIELDS, config["links"])
     return roles
 
 

@@ -18,6 +18,7 @@ class RateRule:
         self.response = rate - preference.origin  # A bound on -d(rate) / d(ln price).
         self.worth = preference.marginal(rate)  # What it would pay for more.
         self.pinned = False  # Whether a heuristic has overruled its demand.
+        self.probing = False  # Whether a heuristic is still making up its mind.
 
     def update(self, price: float, pace: float) -> None:
         """`pace` is 1 when prices are fresh, and falls as they age."""
@@ -42,7 +43,7 @@ class TuningFreeRate(RateRule):
 
         height = rate - origin
         elasticity = 1 / max(height * preference.bend(rate), 1 / MAX_ELASTICITY)
-        if (demand == least or demand == most) and abs(wanted) < AT_BOUND:
+        if demand in (least, most) and abs(wanted) < AT_BOUND:
             elasticity /= 1 + 10 * error
         self.elasticity = max(elasticity, (1 - ELASTICITY_DECAY * pace) * self.elasticity)
         self.response = self.elasticity * height

@@ -1,17 +1,21 @@
 """A source: sends its packet to every link of its path, and adds up the prices in their ACKs."""
 
 from math import sqrt
+from random import Random
 
+from numesh.agents.prices.inelastic import BestResponse, FairAllocation, SelfRegulating
 from numesh.agents.prices.protocol import ACKS, AGE_SMOOTHING, PACKETS, Ack, Packet, SourceConfig
 from numesh.agents.prices.rate_rules import GradientRate, RateRule, TuningFreeRate
+from numesh.agents.prices.trial import Trial
 from numesh.broker.agent import Agent, Listen, Step
 from numesh.model.utilities import preference
+from numesh.model.utilities.sigmoid import Envelope
 
 UNHEARD: tuple[int, Ack] = (-1, (None, 0.0, 0.0))
 
 
 class Source(Agent[SourceConfig]):
-    FIELDS = ("rate", "pinned")
+    FIELDS: tuple[str, ...] = ("rate",)
 
     def __init__(self, name: str, config: SourceConfig) -> None:
         super().__init__(name, config)
@@ -31,10 +35,9 @@ class Source(Agent[SourceConfig]):
             self.rule = self.packet = None
 
     def step(self, slot: int) -> Step:
+        rule, acks, record = self.rule, self.acks, self._record()
         if not self.links:
-            return 0.0, 0.0
-        rule, acks = self.rule, self.acks
-        record = (rule.rate, float(rule.pinned)) if rule else (0.0, 0.0)
+            return record
         self.send(PACKETS, self.links, self.packet)
         for link, sent, ack in (yield self.listen):
             if sent >= acks[link][0]:
@@ -44,6 +47,9 @@ class Source(Agent[SourceConfig]):
         elif UNHEARD not in acks.values():
             self._start()
         return record
+
+    def _record(self) -> tuple[float, ...]:
+        return (self.rule.rate if self.rule else 0.0,)
 
     def _start(self) -> None:
         """Open with a share of the path that surely fits, and bid what that rate is worth."""
@@ -74,3 +80,32 @@ class Source(Agent[SourceConfig]):
         # Scaled so that, times the root of a link's price, it is that link's share of the response.
         response = rule.response * roots / path_price if path_price else 0.0
         self.packet = rule.rate, response, max(path_price, rule.worth) / hops, self.age
+
+
+class InelasticSource(Source):
+    """Its utility is a raw sigmoid."""
+
+    FIELDS = ("rate", "pinned", "probing")
+
+    def reconfigure(self, config: SourceConfig) -> None:
+        if self.rule and config["links"] != self.links:
+            self.rule = self._rule(self.rule.rate)  # What it decided was for another path.
+        super().reconfigure(config)
+
+    def _record(self) -> tuple[float, ...]:
+        rule = self.rule
+        return (rule.rate, float(rule.pinned), float(rule.probing)) if rule else (0.0, 0.0, 0.0)
+
+    def _rule(self, rate: float) -> RateRule:
+        envelope, seed = self.preference, self.config["seed"]
+        assert isinstance(envelope, Envelope)
+        if envelope.tangent == envelope.min_rate:  # It is concave over the whole of its range.
+            return super()._rule(rate)
+        match self.config["oscillation"]:
+            case "none":
+                return BestResponse(envelope, rate)
+            case "self-regulating":
+                return SelfRegulating(envelope, rate)
+            case "fair-allocation":
+                return FairAllocation(envelope, rate, Random(seed).random())
+        return Trial(envelope, rate, seed)

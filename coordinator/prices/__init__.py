@@ -13,6 +13,7 @@ from numesh.coordinator.prices.tracking import InfeasibleJudge, TrackingJudge
 from numesh.model.network import Network
 from numesh.model.priced import refuse_unsupported
 from numesh.model.truth import TrueChannel
+from numesh.model.utilities import vet_own_utilities
 
 
 def check(network: Network, channel: TrueChannel) -> None:
@@ -40,6 +41,7 @@ def _problem(network: Network, channel: TrueChannel, slot: int) -> Problem:
 
 def _feasible_problem(network: Network, channel: TrueChannel) -> Problem:
     refuse_unsupported(network)
+    vet_own_utilities(network.scenario)
     problem = _problem(network, channel, 0)
     if error := obstacle(problem):
         raise error

@@ -17,12 +17,13 @@ class Certificate(NamedTuple):
 
     kkt_residual: float  # The worst relative breach of an optimality condition.
     duality_gap: float  # No feasible point's objective is higher by more than this.
+    feasible: bool
     holds: bool
 
 
 def certify(problem: Problem, point: Point) -> Certificate:
     if not problem.flows:
-        return Certificate(0.0, 0.0, True)
+        return Certificate(0.0, 0.0, True, True)
     with np.errstate(all="ignore"):
         spare = problem.capacities(problem.sinr(point.powers)) - problem.loads(point.rates)
         parts = _flows(problem, point), _links(problem, point, spare), _radios(problem, point)
@@ -30,7 +31,9 @@ def certify(problem: Problem, point: Point) -> Certificate:
     gap = max(sum(gap for _, gap in parts), 0.0)
     worth = np.maximum(problem.path_sums(point.prices), problem.marginals(point.rates))
     turnover = worth @ point.rates + point.prices @ problem.size
-    return Certificate(residual, gap, bool(residual <= MAX_RESIDUAL and gap <= MAX_GAP * turnover))
+    feasible = bool((spare >= -1e-8 * problem.size).all())
+    holds = bool(residual <= MAX_RESIDUAL and gap <= MAX_GAP * turnover)
+    return Certificate(residual, gap, feasible, holds)
 
 
 def rate_scales(problem: Problem, rates: Floats) -> Floats:

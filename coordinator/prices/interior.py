@@ -46,12 +46,11 @@ def _start(problem: Problem) -> tuple[Floats, Floats]:
     room[:count] = problem.size[:count]
     share = problem.least_on_path(room / problem.loads(np.ones(len(least))))
     extra = np.minimum(share, problem.max_rates - least) / 2
-    for _ in range(60):
+    while True:  # The least rates are feasible, so this ends.
         powers = least_powers(problem, problem.loads(least + 1.5 * extra))
         if powers is not None and (powers < problem.max_power).all():
             return extra, powers
         extra = extra / 2
-    raise np.linalg.LinAlgError("no interior point")
 
 
 class _Iterate:
@@ -60,11 +59,11 @@ class _Iterate:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         flows, count = len(problem.flows), len(problem.radios)
-        self.cuts = np.cumsum([flows, flows, count]).tolist()
+        self.cuts: list[int] = np.cumsum([flows, flows, count]).tolist()
         extra, self.powers = _start(problem)
         rates = problem.min_rates + extra
         spare = problem.capacities(problem.sinr(self.powers)) - problem.loads(rates)
-        self.slacks = np.concatenate(
+        self.slacks: Floats = np.concatenate(
             [
                 extra,
                 np.minimum(problem.max_rates - rates, FAR),
@@ -75,7 +74,7 @@ class _Iterate:
         self.room = self.slacks[self.cuts[2] :].copy()
         hops = problem.path_sums(np.ones(len(problem.links)))
         prices = problem.least_on_link(problem.marginals(rates) / hops)
-        self.duals = self._scales(prices) / self.slacks
+        self.duals: Floats = self._scales(prices) / self.slacks
         self.duals[self.cuts[2] :] = prices
 
     @property

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numesh.broker.cast import link_agent, source_agent
-from numesh.coordinator.judge import Finding, Judge, Phase, Series, Verdict
+from numesh.coordinator.judge import Columns, Finding, Judge, Phase, Series, Verdict
 from numesh.coordinator.prices.certificate import load_scales, rate_scales
 from numesh.coordinator.prices.problem import Point, Problem
 from numesh.coordinator.prices.reference import describe
@@ -125,3 +125,15 @@ def low_sinr_warnings(links: dict[str, dict[str, Any]]) -> tuple[str, ...]:
 def _places(some: tuple[str, ...], among: list[str]) -> Indices:
     index = {name: at for at, name in enumerate(among)}
     return np.array([index[name] for name in some], dtype=np.intp)
+
+
+def optional_columns(columns: Columns, agents: list[str], field: str) -> Indices:
+    """None at all unless each agent records `field`, which the user's own agents need not."""
+    try:
+        return columns.of(agents, field)
+    except (KeyError, ValueError):
+        return np.zeros(0, dtype=np.intp)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%" if share < 9 else f"a factor of {1 + share:.3g}"

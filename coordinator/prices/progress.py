@@ -66,7 +66,7 @@ class Trend:
         self.nearest, self.farthest = np.min(self._distances), np.max(self._distances)
         peaks, last = self._peaks, self._last_peaks
         moving = np.maximum(peaks, last) > self.IN_TRANSIT * np.minimum(peaks, last)
-        if np.isnan(self.farthest):  # An agent was dead, and the run starts over.
+        if np.isnan(self.farthest):  # An agent was dead or deciding, so the run starts over.
             self._best, self.stalled = np.inf, 0
         elif self.farthest < self.HEADWAY * self._best:
             self._best, self.stalled = self.farthest, 0

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from numesh.coordinator.prices.branching import search
 from numesh.coordinator.prices.certificate import certify
 from numesh.coordinator.prices.interior import maximise
 from numesh.coordinator.prices.problem import Point, Problem
@@ -15,13 +16,21 @@ from numesh.model.network import Network
 @dataclass(frozen=True)
 class Optimum:
     point: Point
-    objective: float
+    objective: float  # If the search was cut short, an upper bound, and `point` is the best found.
     certified: bool
+    kind: Literal["optimum", "bound"]
     evidence: dict[str, Any]  # The certificate, as it appears in the result.
 
 
 def optimum_of(problem: Problem) -> Optimum:
     """For a feasible problem."""
+    if problem.inelastic:
+        bounds = search(problem)
+        evidence = {"dual_bound": number(bounds.dual), "best_found": number(bounds.lower)}
+        sound = math.isfinite(bounds.upper - bounds.lower)
+        if bounds.closed:
+            return Optimum(bounds.point, bounds.lower, sound, "optimum", evidence)
+        return Optimum(bounds.point, bounds.upper, sound, "bound", evidence)
     point = maximise(problem)
     certificate = certify(problem, point)
     evidence = {
@@ -29,13 +38,14 @@ def optimum_of(problem: Problem) -> Optimum:
         "duality_gap": number(certificate.duality_gap),
     }
     objective = float(problem.objective(point.rates, point.powers))
-    return Optimum(point, objective, certificate.holds, evidence)
+    return Optimum(point, objective, certificate.holds, "optimum", evidence)
 
 
 def reference_entry(network: Network, problem: Problem, optimum: Optimum) -> dict[str, Any]:
     return {
-        "kind": "optimum",
+        "kind": optimum.kind,
         **describe(network, problem, optimum.point),
+        "objective": number(optimum.objective),
         "certified": optimum.certified,
         **optimum.evidence,
     }

@@ -3,10 +3,11 @@
 import numpy as np
 
 from numesh.coordinator.judge import Finding, Phase
-from numesh.coordinator.prices.certificate import rate_scales
-from numesh.coordinator.prices.observer import Block, Observer, distances
+from numesh.coordinator.prices.certificate import certify
+from numesh.coordinator.prices.heuristics import Heuristics
+from numesh.coordinator.prices.observer import Block, Observer, distances, percent
 from numesh.coordinator.prices.problem import Problem
-from numesh.coordinator.prices.progress import Rest, Streak, Trend
+from numesh.coordinator.prices.progress import Streak, Trend
 from numesh.coordinator.prices.reference import optimum_of, reference_entry
 from numesh.model.arrays import Floats
 from numesh.model.priced import price_options
@@ -28,74 +29,97 @@ class SteadyJudge(Observer):
         self.reference = reference_entry(self.network, problem, self.optimum)
         self.hold, self.window, self.cap = (round(self.patience * n) for n in (HOLD, WINDOW, CAP))
         self.distance = np.nan
-        self.near, self.feasible = Streak(), Streak()
+        self.near = Streak()
         self.trend = Trend(self.window, len(problem.links))
-        rate_floors = rate_scales(problem, np.zeros(len(problem.flows)))
-        self.rest = Rest(TOLERANCE / 10, np.append(rate_floors, np.zeros(len(problem.radios))))
-        self.cutoff = bool(len(problem.radios) and price_options(self.network).report_cutoff)
+        self.cutoff = len(problem.radios) > 1 and price_options(self.network).report_cutoff > 0
+        self.heuristics = None
+        if self.cutoff or problem.inelastic:
+            self.heuristics = Heuristics(phase, problem, self.optimum.point, TOLERANCE)
 
     def assess(self, first_slot: int, block: Block, rows: Floats) -> Floats:
         distance = distances(self.problem, block, self.optimum.point)
         self.distance = distance[-1]
         self.near.extend(distance <= TOLERANCE)
-        self.trend.extend(distance, block.prices)
-        if self.cutoff or self.problem.inelastic:
-            self.feasible.extend(block.overloads <= TOLERANCE)
-            self.rest.extend(np.hstack([block.rates, block.powers]))
+        deciding = self.heuristics.extend(block, rows) if self.heuristics else False
+        self.trend.extend(np.where(deciding, np.nan, distance), block.prices)
         return distance
 
-    @property
-    def _at_rest(self) -> bool:
-        return min(self.rest.length, self.feasible.length) >= self.window
-
     def finished(self) -> bool:
-        if self.near.length >= self.hold:
-            # Stop well inside the tolerance, so that the slots still under way cannot leave it.
-            if self.distance <= TOLERANCE / 10 or self.near.length >= 5 * self.hold:
-                return True
-        return self._at_rest or self.trend.stalled >= GIVE_UP_AFTER or self.slots >= self.cap
+        # Stop well inside the tolerance, so that the slots still under way cannot leave it.
+        enough = self.hold if self.distance <= TOLERANCE / 10 else 5 * self.hold
+        return (
+            (self.optimum.kind == "optimum" and self.near.length >= enough)
+            or self._excuse() is not None
+            or self.trend.stalled >= GIVE_UP_AFTER
+            or self.slots >= self.cap
+        )
 
     def finding(self) -> Finding:
         if not self.optimum.certified:
             return self.conclude("undecided", "The reference could not be certified as optimal.")
-        if self.near.length >= self.hold:
+        if self.optimum.kind == "optimum" and self.near.length >= self.hold:
             what = "rate and power" if len(self.problem.radios) else "rate"
             since = self.first_slot + self.slots - self.near.length
             reason = f"Every {what} has been within 0.1% of the optimum since slot {since}."
             return self.conclude("match", reason, settled_at=since)
-        if self._at_rest:
-            return self._gap()
-        if self.trend.stalled >= MISMATCH_AFTER and not self.near.length:
+        if self.heuristics and (excuse := self._excuse()):
+            return self._gap(excuse, self.first_slot + self.slots - self.heuristics.rested)
+        stalled = self.trend.stalled >= MISMATCH_AFTER and not self._may_yet_settle()
+        if (stalled or self.slots >= self.cap) and self._as_good_as_the_reference():
+            reason = (
+                "The utilities are too flat here to fix the rates: the run meets the optimality "
+                f"conditions as the reference does, yet is {percent(self.distance)} away from it."
+            )
+            return self.conclude("undecided", reason)
+        if stalled:
             return self.conclude("mismatch", self._symptom())
         if self.near.length:
-            state = f"within 0.1% of the optimum for {self.near.length} of the {self.hold} needed"
+            state = f"it has been within 0.1% for {self.near.length} of the {self.hold} needed"
         elif np.isnan(self.distance):
             state = "not every agent has reported"
         else:
-            state = f"still {percent(self.distance)} from the optimum"
+            state = f"it is {percent(self.distance)} from the optimum"
         reason = f"Too few slots to tell: after {self.slots}, {state}."
         return self.conclude("undecided", reason, decides=self.slots >= self.cap)
 
-    def _gap(self) -> Finding:
+    def _as_good_as_the_reference(self) -> bool:
+        objective = self.problem.objective(self.last.rates, self.last.powers)
+        if self.problem.inelastic and not objective >= self.optimum.objective - 1e-9:
+            return False  # The certificate speaks only of the sigmoids' envelopes.
+        return certify(self.problem, self.last).holds
+
+    def _may_yet_settle(self) -> bool:
+        if self.trend.stalled >= GIVE_UP_AFTER:
+            return False
+        return bool(self.near.length or self.cutoff or (self.heuristics and self.heuristics.pinned))
+
+    def _excuse(self) -> str | None:
+        """Why it may rest short of the optimum, if it is at rest and has a reason."""
+        if not self.heuristics or self.heuristics.rested < self.window:
+            return None
+        if pinned := self.heuristics.pinned:
+            names = ", ".join(pinned) if len(pinned) <= 3 else f"{len(pinned)} flows"
+            return f"the oscillation of {names} resolved by a heuristic"
+        if self.cutoff:
+            return "the reports of weak neighbours ignored"
+        return "only a bound to compare with" if self.optimum.kind == "bound" else None
+
+    def _gap(self, excuse: str, since: int) -> Finding:
         best = self.optimum.objective
         gap = best - float(self.problem.objective(self.last.rates, self.last.powers))
-        since = self.first_slot + self.slots - self.rest.length
-        cause = "weak neighbours ignored" if self.cutoff else "an oscillation resolved"
         reason = (
-            f"Settled at slot {since} with {cause}: the objective is {gap:.4g} below the "
-            f"optimum of {best:.6g}, and the furthest rate or power is {percent(self.distance)} off."
+            f"Settled at slot {since}, with {excuse}. The objective is {gap:.4g} below the "
+            f"{self.optimum.kind} of {best:.6g}"
         )
-        return self.conclude("gap", reason, settled_at=since, gap=gap)
+        if self.optimum.kind == "optimum":
+            reason += f", and the furthest rate or power is off by {percent(self.distance)}"
+        return self.conclude("gap", f"{reason}.", settled_at=since, gap=gap)
 
     def _symptom(self) -> str:
         nearest, farthest = self.trend.nearest, self.trend.farthest
         if farthest - nearest <= 0.01 * farthest:
-            return f"It has stopped {percent(farthest)} from the optimum, and comes no closer."
+            return f"It stays {percent(farthest)} from the optimum, and comes no closer."
         return (
             f"It oscillates or diverges: in {self.window} slots it was from {percent(nearest)} "
             f"to {percent(farthest)} off the optimum, and it comes no closer."
         )
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.3g}%" if share < 9 else f"{share:.3g} times"

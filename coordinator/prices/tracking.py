@@ -2,16 +2,16 @@
 
 from collections import deque
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from numesh.coordinator.judge import Finding, Phase
 from numesh.coordinator.prices.certificate import rate_scales
 from numesh.coordinator.prices.feasibility import obstacle
-from numesh.coordinator.prices.observer import Block, Observer
+from numesh.coordinator.prices.observer import Block, Observer, percent
 from numesh.coordinator.prices.problem import Point, Problem
 from numesh.coordinator.prices.reference import optimum_of, reference_entry
-from numesh.coordinator.prices.steady import percent
 from numesh.model.arrays import Floats
 
 # In slots, each multiplied by the observer's patience:
@@ -22,7 +22,7 @@ INFEASIBLE_SLOTS = 20
 FIRST_STRIDE, LAST_STRIDE, THINNING = 5, 500, 20
 KEPT_SAMPLES = 1000
 
-NO_REFERENCE = {"kind": "optimum", "objective": None, "flows": {}, "links": {}}
+NO_REFERENCE: dict[str, Any] = {"kind": "optimum", "objective": None, "flows": {}, "links": {}}
 
 
 class TrackingJudge(Observer):

@@ -1,10 +1,10 @@
 """How a flow values its rate."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Discriminator, Field, Tag
 
-from numesh.model.schema.base import Spec, shorthand
+from numesh.model.schema.base import Spec, is_plug_in, shorthand
 from numesh.model.units import Positive, Rate
 
 
@@ -34,8 +34,25 @@ class PowerSpec(Spec):
     weight: Positive = 1
 
 
+class OwnUtilitySpec(Spec):
+    """The user's own subclass of numesh.Utility. The other keys go to its constructor."""
+
+    model_config = ConfigDict(extra="allow")
+    kind: Annotated[str, Field(pattern=":")]
+
+
+def _kind(value: Any) -> str | None:
+    kind = value.get("kind") if isinstance(value, dict) else getattr(value, "kind", None)
+    return "FILE.py:NAME" if is_plug_in(kind) else None if kind is None else str(kind)
+
+
 UtilitySpec = Annotated[
-    AlphaSpec | HttpSpec | FtpSpec | SigmoidSpec | PowerSpec,
-    Field(discriminator="kind"),
+    Annotated[AlphaSpec, Tag("alpha")]
+    | Annotated[HttpSpec, Tag("http")]
+    | Annotated[FtpSpec, Tag("ftp")]
+    | Annotated[SigmoidSpec, Tag("sigmoid")]
+    | Annotated[PowerSpec, Tag("power")]
+    | Annotated[OwnUtilitySpec, Tag("FILE.py:NAME")],
+    Discriminator(_kind),
     shorthand("kind"),
 ]

@@ -4,13 +4,16 @@ import math
 from typing import Any, TypedDict
 
 from numesh.model.errors import InputError
+from numesh.model.plugins import users_traceback
+from numesh.model.schema.base import is_plug_in
 from numesh.model.schema.scenario import Scenario
 from numesh.model.utilities.base import Preference, Utility
 from numesh.model.utilities.elastic import AlphaFair, ftp, http
 from numesh.model.utilities.fair import FairLogarithmic, FairSigmoid
+from numesh.model.utilities.own import FairOwn, Own, build, vet
 from numesh.model.utilities.sigmoid import Envelope, Sigmoid
 
-__all__ = ["Preference", "Terms", "Utility", "preference", "terms_of"]
+__all__ = ["Preference", "Terms", "Utility", "preference", "terms_of", "vet_own_utilities"]
 
 
 class Terms(TypedDict):
@@ -25,7 +28,9 @@ class Terms(TypedDict):
 def terms_of(scenario: Scenario, name: str) -> Terms:
     """Raises InputError if the flow lacks a bound that its utility is defined by."""
     flow = scenario.flows[name]
-    kind = flow.utility.kind
+    kind, fair = flow.utility.kind, scenario.algorithm.name == "upf"
+    if is_plug_in(kind) and fair and flow.max_rate is None:
+        raise InputError("under `upf`, a utility of your own needs a `max_rate`", ("flows", name))
     if kind in ("http", "ftp") and flow.max_rate is None:
         raise InputError(f"the {kind} utility needs a `max_rate`, where it is 1", ("flows", name))
     if kind == "http" and not flow.min_rate:
@@ -35,7 +40,7 @@ def terms_of(scenario: Scenario, name: str) -> Terms:
         utility=flow.utility.plain(),
         min_rate=float(flow.min_rate),
         max_rate=flow.max_rate or math.inf,
-        fair=scenario.algorithm.name == "upf",
+        fair=fair,
     )
 
 
@@ -49,6 +54,21 @@ def preference(terms: Terms) -> Preference:
         case "http" | "ftp" as kind:
             raw = (http if kind == "http" else ftp)(*bounds)
             return FairLogarithmic(raw) if terms["fair"] else raw
-        case _:
+        case "sigmoid":
             sigmoid = Sigmoid(spec["steepness"], spec["inflection"])
             return (FairSigmoid if terms["fair"] else Envelope)(*bounds, sigmoid)
+    return (FairOwn if terms["fair"] else Own)(*bounds, build(spec))
+
+
+def vet_own_utilities(scenario: Scenario) -> None:
+    """Raises InputError for a utility of the user's own that prices cannot work with."""
+    for name, flow in scenario.flows.items():
+        if is_plug_in(flow.utility.kind):
+            terms, key = terms_of(scenario, name), ("flows", name, "utility")
+            try:
+                vet(build(terms["utility"]), terms["min_rate"], terms["max_rate"], terms["fair"])
+            except InputError as error:
+                raise InputError(error.cause, key) from None
+            except Exception as error:
+                cause = f"{flow.utility.kind} failed:\n{users_traceback(error)}"
+                raise InputError(cause, key) from None

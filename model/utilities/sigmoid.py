@@ -17,6 +17,9 @@ class Sigmoid(Utility):
         tail = math.exp(-self.steepness * abs(rate - self.inflection))
         return max(self.steepness * tail / (1 + tail) ** 2, TINY)
 
+    def bend(self, rate: float) -> float:
+        return self.steepness * (2 * self.value(rate) - 1)
+
 
 class Envelope(Preference):
     """A straight line from the least rate to the tangent point, and the sigmoid from there on.
@@ -58,19 +61,26 @@ class Envelope(Preference):
         return self.willingness if self._on_line(rate) else self.sigmoid.marginal(rate)
 
     def bend(self, rate: float) -> float:
-        if self._on_line(rate):
-            return 0.0
-        return self.sigmoid.steepness * (2 * self.sigmoid.value(rate) - 1)
+        return 0.0 if self._on_line(rate) else self.sigmoid.bend(rate)
 
     def rate_at(self, price: float) -> float:
         if price > self.willingness:
             return self.min_rate
         steepness = self.sigmoid.steepness
         beyond = math.acosh(max(steepness / (2 * price) - 1, 1.0)) / steepness
-        return self.sigmoid.inflection + beyond
+        return max(self.sigmoid.inflection + beyond, self.tangent)
 
     def satisfaction(self, rate: float) -> float:
         return self.sigmoid.value(rate)
+
+
+class Committed(Envelope):
+    """A flow that stays on at any price up to its steepest marginal, worth it or not."""
+
+    def __init__(self, envelope: Envelope) -> None:
+        super().__init__(envelope.min_rate, envelope.max_rate, envelope.sigmoid)
+        self.tangent = min(self.sigmoid.inflection, self.max_rate)
+        self.willingness = self.sigmoid.marginal(self.tangent)
 
 
 def boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
