@@ -1,0 +1,85 @@
+"""What a scenario may say that backpressure cannot honour."""
+
+from math import inf
+
+from numesh.model.backpressure import Layout
+from numesh.model.errors import InputError, Key, unknown
+from numesh.model.schema.scenario import FlowSpec
+
+MOST_ARRIVALS = 1e12  # Packets in a slot. Far more could not be counted exactly, or drawn.
+
+# Options, with the access rules that use them.
+_USED_BY = {
+    "bidding_rounds": ("priced",),
+    "send_probability": ("coin", "relay"),
+    "hop_bias": ("independent", "priced", "coin", "central"),
+    "priorities": ("independent", "priced", "coin", "central"),
+}
+
+
+def refuse_unsupported(layout: Layout) -> None:
+    _check_flows(layout)
+    _check_links(layout)
+    _check_options(layout)
+    _check_access(layout)
+
+
+def _check_flows(layout: Layout) -> None:
+    scenario, plain = layout.network.scenario, FlowSpec.model_validate({})
+    for name, flow in scenario.flows.items():
+        if flow.path:
+            cause = "drpc finds its own routes; give `from` and `to` instead"
+            raise InputError(cause, ("flows", name, "path"))
+        if flow.arrival_rate is None:
+            cause = "drpc needs an `arrival_rate`, the mean number of packets in a slot"
+            raise InputError(cause, ("flows", name))
+        if flow.arrival_rate * scenario.load > MOST_ARRIVALS:
+            cause = f"times `load`, it may be at most {MOST_ARRIVALS:g}"
+            raise InputError(cause, ("flows", name, "arrival_rate"))
+        for key in ("utility", "min_rate", "max_rate", "smoothing"):
+            if getattr(flow, key) != getattr(plain, key):
+                cause = f"drpc carries whatever arrives, so it has no use for `{key}`"
+                raise InputError(cause, ("flows", name, key))
+
+
+def _check_links(layout: Layout) -> None:
+    scenario = layout.network.scenario
+    if layout.network.radio_links and scenario.channel.curve == "high-sinr":
+        raise InputError("drpc needs `shannon` or a table", ("channel", "curve"))
+    for name, link in layout.network.links.items():
+        listed = name if name in scenario.links else name.removesuffix(".back")
+        key: Key = ("links",) if scenario.links == "all-pairs" else ("links", listed)
+        if link.sender is None:
+            raise InputError("drpc needs every link's `from` and `to`", key)
+        if link.mean_power:
+            cause = "drpc limits power in each slot: give `max_power`, not `mean_power`"
+            raise InputError(cause, ("radio", "mean_power") if scenario.radio.mean_power else key)
+        if link.radio and not link.max_power and layout.budget(link.sender) == inf:
+            cause = f"needs a `max_power`: on node {link.sender!r}, on the link or under `radio`"
+            raise InputError(cause, key)
+
+
+def _check_options(layout: Layout) -> None:
+    for option, rules in _USED_BY.items():
+        if getattr(layout.options, option) and layout.access not in rules:
+            raise InputError(
+                f"it has no effect with `access: {layout.access}`", ("algorithm", option)
+            )
+    for node in layout.options.priorities:
+        if node not in layout.destinations:
+            cause = unknown("destination", node, layout.destinations)
+            raise InputError(cause, ("algorithm", "priorities", node))
+
+
+def _check_access(layout: Layout) -> None:
+    network, access, key = layout.network, layout.access, ("algorithm", "access")
+    if layout.shared and not network.radio_links:
+        raise InputError(f"`{access}` shares the air, and this network has no radio links", key)
+    if access == "relay" and len(network.radio_links) < len(network.links):
+        raise InputError("`relay` cannot use wired links", key)
+    if access in ("priced", "coin", "relay") and network.control.delay[0]:
+        raise InputError(
+            f"with `access: {access}` radios settle who sends within the slot, which they cannot "
+            "if every message is late; let the delay start at 0, or use `access: central`",
+            ("control", "delay"),
+        )

@@ -1,0 +1,184 @@
+"""How far traffic can be stretched before it leaves the capacity region.
+
+The region's program has a variable for every route and every way to use the radios, so it is
+solved by generating columns. A linear program mixes those found so far, which shows what can be
+carried. Its link prices then find better ones, and show by duality what cannot.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from numesh.model.arrays import Floats, Indices
+
+MOST_WORK = 6e6  # Entries of all linear programs together. Unlike time, it is the same everywhere.
+MOST_PROGRAMS = 300
+STEADINESS = (0.8, 0.0)  # The best prices' share in those tried; the second if the first fails.
+IDLE_LIMIT = 12  # A column is forgotten after this many programs have had no use for it.
+
+
+class Radios(Protocol):
+    """Links whose rates are chosen together."""
+
+    links: Indices
+    alone: Floats  # Each one's mean rate if the others are silent.
+
+    def schedules(self, prices: Floats) -> list[Floats]:
+        """Mean rates that can be had, among them the most valuable that can be found."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The links that can carry anything."""
+
+    size: int
+    senders: Indices
+    receivers: Indices
+    capacities: Floats  # Zero on radio links.
+    radios: Sequence[Radios]
+
+    @property
+    def alone(self) -> Floats:
+        rates = self.capacities.copy()
+        for group in self.radios:
+            rates[group.links] = group.alone
+        return rates
+
+    def routes(self, prices: Floats, pairs: Indices) -> tuple[Floats, list[list[int]]]:
+        """The cheapest route of each (origin, destination): its cost, or infinity, and links."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        usable = np.flatnonzero(self.alone)
+        dearest_first = usable[np.argsort(-prices[usable], kind="stable")].tolist()
+        ends = list(zip(self.senders.tolist(), self.receivers.tolist(), strict=True))
+        cheapest = {ends[link]: link for link in dearest_first}
+        links = np.array([*cheapest.values()], dtype=np.intp)
+        tolls = prices[links] + 1e-13 * (prices.max() or 1)  # Among equals, the fewest hops.
+        places = self.receivers[links].astype(np.int32), self.senders[links].astype(np.int32)
+        destinations, tree = np.unique(pairs[:, 1], return_inverse=True)
+        backwards = csr_array((tolls, places), shape=(self.size, self.size))
+        costs, next_hops = dijkstra(backwards, indices=destinations, return_predecessors=True)
+        routes, trees = [], next_hops.tolist()
+        for node, row in zip(pairs[:, 0].tolist(), tree.tolist(), strict=True):
+            route = []
+            while (next_hop := trees[row][node]) >= 0:
+                route.append(cheapest[node, next_hop])
+                node = next_hop
+            routes.append(route)
+        return costs[tree, pairs[:, 0]], routes
+
+
+class Stretch(NamedTuple):
+    carried: float
+    limit: float  # More cannot be carried, provided that the radios found their best schedules.
+    prices: Floats  # Those that show the limit, scaled so that one unit of stretch costs 1.
+
+
+def stretch(graph: Graph, pairs: Indices, base: Floats, step: Floats, tolerance: float) -> Stretch:
+    """The greatest t for which the pairs, all connected, can send `base + t * step`."""
+    alone = graph.alone
+    mix = _Mix(graph, base, step)
+    best = Stretch(-np.inf, np.inf, np.divide(1, alone, out=np.zeros_like(alone), where=alone > 0))
+
+    def explore(prices: Floats) -> None:
+        nonlocal best
+        costs, routes = graph.routes(prices, pairs)
+        income = float(prices @ graph.capacities)
+        for pair, route in enumerate(routes):
+            mix.offer_route(pair, route)
+        for number, group in enumerate(graph.radios):
+            schedules = group.schedules(prices[group.links])
+            income += max(float(prices[group.links] @ rates) for rates in schedules)
+            for rates in schedules:
+                mix.offer_schedule(number, rates)
+        if (limit := (income - base @ costs) / (step @ costs)) < best.limit:
+            best = Stretch(best.carried, float(limit), prices / (step @ costs))
+
+    explore(best.prices)
+    for _ in range(MOST_PROGRAMS):
+        carried, prices = mix.solve()
+        best = best._replace(carried=max(carried, best.carried))
+        if best.limit - best.carried <= tolerance * abs(best.limit) or mix.work > MOST_WORK:
+            break
+        # A program's prices swing between extremes, so they are steadied by the best so far.
+        for share in STEADINESS:
+            explore(share * best.prices + (1 - share) * prices)
+            if mix.improvable:
+                break
+        else:
+            break
+    return best._replace(limit=max(best.limit, best.carried))
+
+
+@dataclass
+class _Column:
+    rows: Indices
+    entries: Floats
+    idle: int = 0
+
+
+class _Mix:
+    """The linear program. It has a row for each link, each pair and each group of radios."""
+
+    def __init__(self, graph: Graph, base: Floats, step: Floats) -> None:
+        alone = graph.alone
+        self.work = 0
+        self.improvable = False
+        self._graph, self._step = graph, step
+        self._unit = float(np.median(alone[alone > 0]))  # Keeps the program's numbers near 1.
+        self._first_pair, self._first_group = len(alone), len(alone) + len(step)
+        self._limits = np.r_[graph.capacities / self._unit, -base / self._unit]
+        self._limits = np.r_[self._limits, np.ones(len(graph.radios))]
+        self._duals = np.zeros(len(self._limits))
+        self._columns: dict[bytes, _Column] = {}
+        self._lasting = [
+            self._schedule(number, np.where(group.links == link, group.alone, 0))
+            for number, group in enumerate(graph.radios)
+            for link in group.links[group.alone > 0]
+        ]
+
+    def offer_route(self, pair: int, links: list[int]) -> None:
+        rows = np.array([*links, self._first_pair + pair])
+        self._offer(_Column(rows, np.array([1.0] * len(links) + [-1.0])))
+
+    def offer_schedule(self, group: int, rates: Floats) -> None:
+        self._offer(self._schedule(group, rates))
+
+    def solve(self) -> tuple[float, Floats]:
+        """The greatest stretch with the columns so far, and the links' prices."""
+        from scipy.optimize import linprog
+        from scipy.sparse import csc_array
+
+        scale = float(self._step.max())
+        demand = _Column(np.arange(self._first_pair, self._first_group), self._step / scale)
+        columns = [demand, *self._lasting, *self._columns.values()]
+        starts = np.cumsum([0, *(len(column.rows) for column in columns)])
+        entries = np.concatenate([column.entries for column in columns])
+        rows = np.concatenate([column.rows for column in columns])
+        matrix = csc_array((entries, rows, starts), shape=(len(self._limits), len(columns)))
+        costs = np.zeros(len(columns))
+        costs[0] = -1
+        bounds: Any = [(None, None)] + [(0, None)] * (len(columns) - 1)
+        accuracy = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+        answer = linprog(costs, matrix, self._limits, bounds=bounds, options=accuracy)
+        self.work += len(entries)
+        self.improvable = False
+        self._duals = np.maximum(-answer.ineqlin.marginals, 0)
+        for column, amount in zip(columns, answer.x, strict=True):
+            column.idle = 0 if amount > 0 else column.idle + 1
+        self._columns = {key: one for key, one in self._columns.items() if one.idle < IDLE_LIMIT}
+        return float(answer.x[0]) * self._unit / scale, self._duals[: self._first_pair] / scale
+
+    def _schedule(self, group: int, rates: Floats) -> _Column:
+        used = rates > 0
+        rows = np.r_[self._graph.radios[group].links[used], self._first_group + group]
+        return _Column(rows, np.r_[-rates[used] / self._unit, 1.0])
+
+    def _offer(self, column: _Column) -> None:
+        key = column.rows.tobytes() + column.entries.tobytes()
+        if key not in self._columns:
+            self._columns[key] = column
+            self.improvable |= bool(self._duals[column.rows] @ column.entries < -1e-10)
