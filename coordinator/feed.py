@@ -10,37 +10,26 @@ from typing import Any
 
 Item = dict[str, Any]
 
-STORED_VALUES = 400_000  # Bounds the samples that are kept, however wide they are.
-MOST_SAMPLES = 1000
+GROUPS = ("flows", "links", "nodes")
+STORED_VALUES = 300_000  # Bounds the samples that are kept, however wide they are.
+FEWEST_SAMPLES, MOST_SAMPLES = 32, 1000
 MOST_HAPPENINGS = 300
+SAMPLES_PER_PHASE = 16  # A phase carries a whole reference, and takes the room of about so many.
 
 
 class Feed:
     def __init__(self) -> None:
         self.listeners: list[Callable[[Item], None]] = []  # Called at once; they must be quick.
         self.latest: dict[str, Item] = {}  # The newest item of each type.
-        self.samples: list[Item] = []  # The whole run, thinner as it gets older.
+        self.samples: list[Item] = []  # The whole run, thinner in its older half.
         self.happenings: deque[Item] = deque(maxlen=MOST_HAPPENINGS)  # Phases, events, warnings.
-        self.cursor = 0  # How many items have been published.
+        self.cursor = 0  # How many items readers have been offered.
         self._recent: deque[Item] = deque(maxlen=MOST_SAMPLES)
         self._most_samples = MOST_SAMPLES
 
     def publish(self, item: Item) -> None:
-        kind = item["type"]
-        if kind == "run":
-            width = 6 * (len(item["flows"]) + len(item["links"]))
-            self._most_samples = min(max(STORED_VALUES // width, 16), MOST_SAMPLES)
-            self._recent = deque(self._recent, maxlen=self._most_samples)
-        elif kind == "sample":
-            self.samples.append(item)
-            if len(self.samples) > self._most_samples:
-                self._thin()
-        elif kind in ("phase", "event", "warning"):
-            self.happenings.append(item)
-            self._bound_phases()
-        self.latest[kind] = item
-        self._recent.append(item)
-        self.cursor += 1
+        if item["type"] != "trace":  # These come in floods, which would wash out the rest.
+            self._store(item)
         for listener in self.listeners:
             listener(item)
 
@@ -64,12 +53,40 @@ class Feed:
         present = [self.latest[kind] for kind in ("agents", "status", "end") if kind in self.latest]
         return [self.latest["run"], *sorted(past, key=lambda item: item["slot"]), *present]
 
+    def _store(self, item: Item) -> None:
+        kind = item["type"]
+        if kind == "sample":
+            if not self.samples:
+                self._make_room_for(item)
+            self.samples.append(item)
+            if len(self.samples) > self._most_samples:
+                self._thin()
+        elif kind == "status" and kind in self.latest:
+            self.latest[kind]["gains"] = None  # One matrix is enough to keep, and to send.
+        elif kind in ("phase", "event", "warning"):
+            self.happenings.append(item)
+            self._bound_phases()
+        self.latest[kind] = item
+        self._recent.append(item)
+        self.cursor += 1
+
+    def _make_room_for(self, sample: Item) -> None:
+        width = sum(len(values) for group in GROUPS for values in sample[group].values())
+        fitting = STORED_VALUES // max(width * (2 if "means" in sample else 1), 1)
+        self._most_samples = min(max(fitting, FEWEST_SAMPLES), MOST_SAMPLES)
+        self._recent = deque(self._recent, maxlen=self._most_samples)
+
     def _thin(self) -> None:
-        half = len(self.samples) // 2
-        self.samples[:half] = self.samples[:half:2]
+        """Drop those of the older half that leave the smallest gaps, so that it stays covered."""
+        samples = self.samples
+        spare = sorted(
+            range(1, len(samples) // 2, 2),
+            key=lambda at: samples[at + 1]["slot"] - samples[at - 1]["slot"],
+        )
+        dropped = set(spare[: len(spare) // 2])
+        self.samples = [sample for at, sample in enumerate(samples) if at not in dropped]
 
     def _bound_phases(self) -> None:
-        # A phase carries a whole reference, and so is as wide as a sample.
         phases = [item for item in self.happenings if item["type"] == "phase"]
-        if len(phases) > max(self._most_samples // 16, 2):
+        if len(phases) > self._most_samples // SAMPLES_PER_PHASE:
             self.happenings.remove(phases[0])

@@ -1,14 +1,17 @@
 """Turns what a judge sees into items of the metrics stream."""
 
 import time
+from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from numesh.broker.cast import Cast
 from numesh.coordinator.feed import Item
 from numesh.coordinator.judge import Phase, Series
-from numesh.model.arrays import Floats
+from numesh.model.arrays import Floats, Indices
 from numesh.model.network import Network
 from numesh.model.truth import Between
 
@@ -16,6 +19,7 @@ PER_DOUBLING = 64  # Samples each time the age of a phase doubles.
 NARROW = 2000  # Rows wider than this are sampled in proportion less often.
 LIVE_INTERVAL = 0.2  # Seconds: the longest that a live view goes without a sample.
 LARGEST_MATRIX = 128  # Radios. Beyond this, a status leaves out the gains.
+JUDGED_BY_MEANS = ("wnum", "smoothed-flow")  # One of their slots is mostly the luck of the channel.
 
 
 class Sampler:
@@ -25,21 +29,25 @@ class Sampler:
         self._every = every
         self._spacing = 1 + width // NARROW
         self._sampled_at = time.monotonic()
-        self._newest: tuple[int, Series] | None = None  # The last slot seen, if not yet sampled.
+        self._means: _Means | None = None
+        self._newest: Callable[[], Item] | None = None  # The last slot seen, if not yet sampled.
 
     def take(self, phase: Phase, first_slot: int, series: Series) -> list[Item]:
-        count = len(series.objective)
-        slots = np.arange(first_slot, first_slot + count)
-        if self._every:
-            due = slots % self._every == 0
-        else:
-            age = slots - phase.first_slot
-            doublings = np.log2(np.maximum(age // (PER_DOUBLING * self._spacing), 1)).astype(int)
-            due = age % (self._spacing << doublings) == 0
-        items = [_sample(first_slot + row, series, row) for row in np.flatnonzero(due).tolist()]
-        self._newest = None if due[-1] else (first_slot + count - 1, series)
+        slots = np.arange(first_slot, first_slot + len(series.objective))
+        age = slots - phase.first_slot
+        if age[0] == 0 and phase.network.scenario.algorithm.name in JUDGED_BY_MEANS:
+            self._means = _Means()
+        means = self._means.extend(series, age) if self._means else None
+
+        def sample(row: int = len(slots) - 1) -> Item:
+            item = {"type": "sample", "slot": first_slot + row, **_values(series, row)}
+            return item | {"means": _values(means, row)} if means else item
+
+        due = self._due(slots, age)
+        items = list(map(sample, np.flatnonzero(due).tolist()))
+        self._newest = None if due[-1] else sample
         if not items and time.monotonic() > self._sampled_at + LIVE_INTERVAL * self._spacing:
-            items = [_sample(first_slot + count - 1, series, -1) | {"live": True}]
+            items = [sample() | {"live": True}]
         if items:
             self._sampled_at = time.monotonic()
         return items
@@ -47,13 +55,43 @@ class Sampler:
     def finish(self) -> list[Item]:
         """The last slot of a phase is always sampled."""
         newest, self._newest = self._newest, None
-        return [_sample(*newest, row=-1)] if newest else []
+        return [newest()] if newest else []
+
+    def _due(self, slots: Indices, age: Indices) -> NDArray[np.bool_]:
+        if self._every:
+            return np.asarray(slots % self._every == 0)
+        doublings = np.log2(np.maximum(age // (PER_DOUBLING * self._spacing), 1)).astype(int)
+        return np.asarray(age % (self._spacing << doublings) == 0)
 
 
-def _sample(slot: int, series: Series, row: int) -> Item:
+class _Means:
+    """Means over a phase so far. A slot's weight grows with its age, so the warm-up fades."""
+
+    def __init__(self) -> None:
+        self._totals: Floats | float = 0.0  # Weighted values, and weights.
+
+    def extend(self, series: Series, age: Indices) -> Series:
+        groups = series.flows, series.links, series.nodes
+        parts = [series.objective[:, None], *(part for group in groups for part in group.values())]
+        values = np.hstack(parts)
+        known = np.isfinite(values)
+        weights = known * (age[:, None] + 1.0)
+        terms = np.stack([np.where(known, values, 0) * weights, weights], axis=1)
+        terms[0] += self._totals  # Summed in order, so the cuts between blocks leave no trace.
+        totals = terms.cumsum(axis=0)
+        self._totals = totals[-1]
+        means = np.where(known, totals[:, 0] / np.maximum(totals[:, 1], 1), np.nan)
+        edges = pairwise(accumulate((part.shape[1] for part in parts), initial=0))
+        columns = (means[:, first:last] for first, last in edges)
+        objective = next(columns)[:, 0]
+        flows, links, nodes = ({name: next(columns) for name in group} for group in groups)
+        return Series(objective, series.distance, flows, links, nodes)
+
+
+def _values(series: Series, row: int) -> Item:
     groups = {"flows": series.flows, "links": series.links, "nodes": series.nodes}
     objective, distance = _plain(np.array([series.objective[row], series.distance[row]]))
-    return {"type": "sample", "slot": slot, "objective": objective, "distance": distance} | {
+    return {"objective": objective, "distance": distance} | {
         group: {quantity: _plain(values[row]) for quantity, values in quantities.items()}
         for group, quantities in groups.items()
     }
@@ -67,6 +105,7 @@ def _plain(values: Floats) -> list[Any]:
 
 def run_item(network: Network, **facts: Any) -> Item:
     scenario = network.scenario
+    rate = "packets/slot" if scenario.algorithm.name == "drpc" else "Mb/s"
     return {
         "type": "run",
         "name": scenario.name,
@@ -77,6 +116,9 @@ def run_item(network: Network, **facts: Any) -> Item:
         "links": list(network.links),
         "nodes": list(network.nodes),
         "ends": [[link.sender, link.receiver] for link in network.links.values()],
+        "paths": {name: list(path) for name, path in network.paths.items()},
+        "units": dict.fromkeys(("rate", "smoothed_rate", "load", "capacity"), rate)
+        | {"power": "W", "backlog": "packets"},
         "radio_links": list(network.radio_links),
         "movable": scenario.channel.path_loss is not None,
         **facts,

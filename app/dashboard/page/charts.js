@@ -1,0 +1,118 @@
+// A run's quantities over time, each with its reference dashed.
+
+import { themeColour } from "./dom.js";
+import { COLOURS } from "./palette.js";
+import { DISTANCE_AXIS, Plot, dashed, distanceLine, line } from "./plot.js";
+import { GROUPS, named } from "./run.js";
+import { count, shown, spoken, unit } from "./words.js";
+
+const FOREMOST = ["flows rate", "nodes backlog", "links price", "links power", "links load"];
+const RECENT_SAMPLES = 600;
+const GREY_POINTS = 12_000; // Of the lines without a colour, in one chart.
+const HEADROOM = 1.8; // A swing beyond this many times the usual top runs off the chart.
+
+/** The charts that a run has values for, the most telling first. */
+export function chartsOf(run, palettes) {
+  const rank = (key) => (FOREMOST.includes(key) ? FOREMOST.indexOf(key) : FOREMOST.length);
+  const charts = GROUPS.flatMap((group) => Object.keys(run.now[group]).map((quantity) => [group, quantity]))
+    .sort((a, b) => rank(a.join(" ")) - rank(b.join(" ")))
+    .map(([group, quantity]) => quantityChart(group, quantity, palettes[group]));
+  charts.splice(3, 0, distanceChart(), objectiveChart());
+  return charts;
+}
+
+/** What every chart is drawn from. `span` is "recent", "phase" or "all". */
+export function stretchOf(run, span, means) {
+  const spans = {
+    recent: () => run.samples.slice(-RECENT_SAMPLES),
+    phase: () => run.samples.filter(({ slot }) => slot >= run.phase.slot),
+    all: () => run.samples,
+  };
+  const samples = spans[span]();
+  return {
+    run, samples, view: `${span} ${means}`,
+    averaged: means && run.hasMeans,
+    slots: samples.map(({ slot }) => slot),
+    values: samples.map((sample) => (means && sample.means) || sample),
+    events: run.happenings.filter(({ type }) => type === "event"),
+  };
+}
+
+function chart(title, describe) {
+  const plot = new Plot(title);
+  const draw = (stretch) => plot.draw({ events: stretch.events, view: stretch.view, ...describe(stretch) });
+  return { card: plot.card, area: plot.area, draw };
+}
+
+function quantityChart(group, quantity, palette) {
+  const title = `${group[0].toUpperCase()}${group.slice(1, -1)} ${spoken(quantity)}`;
+  return chart(title, ({ run, samples, slots, values, averaged }) => {
+    const names = run.about[group];
+    const series = (at) => values.map((sample) => shown(quantity, sample[group][quantity]?.[at]));
+    const target = (at) => (reference) => shown(quantity, named(reference[group], names[at])?.[quantity]);
+    const picked = [...palette.picked];
+    const others = [...names.keys()].filter((at) => !palette.picked.has(at));
+    const traces = [
+      ...greyLines(others, slots, series),
+      ...picked.flatMap(([at, colour]) => referenceLine(names[at], colour, samples, target(at))),
+      ...picked.map(([at, colour]) => line(names[at], colour, slots, series(at))),
+    ];
+    const key = picked.map(([at, colour]) => [names[at], colour]);
+    if (others.length) key.push([`${count(others.length)} more`, null]);
+    const note = [unit(run, quantity), averaged && "mean"].filter(Boolean).join(", ");
+    return { traces, key, note, yaxis: unit(run, quantity) === "dB" ? {} : steadyAxis(traces) };
+  });
+}
+
+function distanceChart() {
+  return chart("Distance from the reference", ({ samples }) => ({
+    traces: [distanceLine("distance", themeColour("ink"), samples)],
+    yaxis: DISTANCE_AXIS,
+  }));
+}
+
+function objectiveChart() {
+  return chart("Objective", (stretch) => ({
+    traces: objectiveLines("objective", COLOURS[0], stretch),
+    note: stretch.averaged ? "mean" : "",
+  }));
+}
+
+export const objectiveLines = (name, colour, { samples, slots, values }) => [
+  ...referenceLine(name, colour, samples, (reference) => reference.objective),
+  line(name, colour, slots, values.map(({ objective }) => objective)),
+];
+
+/** Only the corners are kept, so that the dashes run evenly. */
+function referenceLine(name, colour, samples, read) {
+  const points = samples
+    .filter(({ reference }) => reference)
+    .map(({ slot, reference }) => [slot, read(reference) ?? null])
+    .filter(([, y], at, all) => y !== all[at - 1]?.[1] || y !== all[at + 1]?.[1]);
+  if (points.every(([, y]) => y === null)) return [];
+  return [dashed(`${name}, reference`, colour, points.map(([x]) => x), points.map(([, y]) => y))];
+}
+
+/** One trace for them all, which is far cheaper to draw. A crowd is thinned evenly. */
+function greyLines(places, slots, series) {
+  if (!places.length) return [];
+  const excess = (places.length * slots.length) / GREY_POINTS;
+  const slotStride = Math.ceil(Math.min(excess, slots.length / 100)) || 1;
+  const lineStride = Math.ceil(excess / slotStride) || 1;
+  const thinned = (values) => [...values.filter((_, at) => at % slotStride === 0), values.at(-1), null];
+  const lines = places.filter((_, n) => n % lineStride === 0);
+  const [x, y] = [lines.flatMap(() => thinned(slots)), lines.flatMap((at) => thinned(series(at)))];
+  return [{ x, y, mode: "lines", hoverinfo: "skip", opacity: 0.6, line: { color: themeColour("idle"), width: 1 } }];
+}
+
+/** The first slots after a change can swing so widely that the rest would look flat. */
+function steadyAxis(traces) {
+  const usualTop = ({ y, line }) => {
+    const known = y.filter(Number.isFinite);
+    const last = known.at(-1) ?? 0;
+    const share = line.dash ? 1 : line.width > 1 ? 0.9 : 0.99;
+    return Math.max(last, Float64Array.from(known).sort()[Math.floor(share * (known.length - 1))] ?? 0);
+  };
+  const top = Math.max(0, ...traces.map(usualTop));
+  return { rangemode: "tozero", autorangeoptions: top > 0 ? { clipmax: HEADROOM * top } : {} };
+}

@@ -1,0 +1,71 @@
+// The live page: it pulls the metrics stream at its own pace, for as long as it is open.
+
+import { Controls } from "./controls.js";
+import { find, say } from "./dom.js";
+import { Run } from "./run.js";
+import { View } from "./view.js";
+
+// A run without --pace wants every core, perhaps of this very machine, so the page holds back.
+// `pull` is in milliseconds. After drawing the charts, the page rests `rest` times as long.
+const PACED = { pull: 200, rest: 2 };
+const FLAT_OUT = { pull: 1000, rest: 30 };
+const RETRY = 1000;
+const PATIENCE = 30_000;
+
+const token = new URLSearchParams(location.search).get("token");
+const controls = new Controls(ask);
+let view = null;
+let cursor = "";
+let chartsDue = 0;
+
+function ask(path, body) {
+  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
+  const request = body && { method: "POST", body: JSON.stringify(body) };
+  return fetch(path, { headers, cache: "no-store", signal: AbortSignal.timeout(PATIENCE), ...request });
+}
+
+/** The new items, or words for why there are none. */
+async function pull() {
+  try {
+    const response = await ask(`stream?cursor=${cursor}`);
+    const text = await response.text();
+    if (!response.ok) return { trouble: response.status === 401 ? text : "Reconnecting…" };
+    const items = text.split("\n").filter(Boolean).map((line) => JSON.parse(line));
+    cursor = response.headers.get("Numesh-Cursor");
+    return { items };
+  } catch {
+    return { trouble: "Reconnecting…" };
+  }
+}
+
+function take(item) {
+  if (item.type !== "run") return view?.run.take(item);
+  const run = (controls.run = new Run(item));
+  // A page that fell behind is told the same run afresh, and keeps its colours and its focus.
+  if (JSON.stringify(item) === JSON.stringify(view?.run.about)) {
+    view.run = run;
+  } else {
+    view?.leave();
+    view = new View(run, controls);
+  }
+}
+
+async function draw(rest) {
+  controls.draw();
+  view.drawFigures();
+  const began = performance.now();
+  if (began < chartsDue && !view.run.end) return;
+  await view.drawCharts();
+  // The first charts take long for reasons of their own, which say nothing of the next.
+  chartsDue = performance.now() + (chartsDue ? rest * (performance.now() - began) : 0);
+}
+
+for (;;) {
+  const { items, trouble } = await pull();
+  items?.forEach(take);
+  const run = view?.run;
+  const manner = !run || run.about.pace || run.status?.paused ? PACED : FLAT_OUT;
+  say(find("#connection"), run?.end ? "The run has ended." : (trouble ?? ""));
+  if (view && (!document.hidden || run.end)) await draw(manner.rest);
+  await new Promise((resolve) => setTimeout(resolve, trouble ? RETRY : manner.pull));
+}

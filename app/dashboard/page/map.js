@@ -1,0 +1,149 @@
+// The map: links are as thick as their load and coloured by how full they are.
+
+import { arrow, bowsOf, round } from "./arrows.js";
+import { say, set, svg } from "./dom.js";
+import { onActivate, onMove } from "./gestures.js";
+import { graphOf } from "./graph.js";
+import { Ground } from "./ground.js";
+import { named } from "./run.js";
+import { figure, percent, shorten } from "./words.js";
+
+const MOST_LINK_LABELS = 24;
+const MOST_LARGE_NODES = 30;
+const MOST_NODE_LABELS = 70;
+const OVERLOADED = 1.02; // Beyond the noise of a running mean.
+
+export class NetworkMap {
+  #held = null; // The vertex being dragged, and its pixel.
+
+  /** Without `actions` it is only a picture. */
+  constructor(element, about, actions) {
+    Object.assign(this, { element, about, actions, graph: graphOf(about) });
+    this.ground = new Ground(this.graph);
+    this.movable = Boolean(actions) && about.movable;
+    const { names, edges } = this.graph;
+    this.radius = names.length <= MOST_LARGE_NODES ? 15 : Math.max(42 / Math.sqrt(names.length), 2);
+    this.weight = Math.min(Math.max(5 / Math.sqrt(edges.length), 0.3), 1); // Crowds are drawn finer.
+    this.bows = bowsOf(edges);
+    this.links = about.links.map((name) => this.#link(name));
+    this.nodes = names.map((name, vertex) => this.#node(name, vertex));
+    this.ruler = svg("g", { class: "ruler" }, svg("path"), svg("text"));
+    set(element, { style: `--reach: ${Math.max(18 * this.weight, 8)}px` });
+    element.replaceChildren(this.ruler, ...this.links, ...this.nodes);
+  }
+
+  draw(run) {
+    this.run = run;
+    const { width, height } = this.element.getBoundingClientRect();
+    if (!run.status || !run.phase || !width) return;
+    if (!this.#held) this.pixels = this.ground.survey(run.status.positions, width, height, this.movable);
+    this.#drawNodes(run);
+    this.#drawLinks(run);
+    if (this.ground.measured) this.#drawRuler(height);
+  }
+
+  /** Light up these links, such as a flow's path. */
+  light(names) {
+    this.links.forEach((link, at) => link.classList.toggle("lit", names.includes(this.about.links[at])));
+  }
+
+  #link(name) {
+    const parts = ["reach", "wire", "head"].map((part) => svg("path", { class: part }));
+    const link = svg("g", { class: "link", "data-link": name }, svg("title"), ...parts, svg("text"));
+    if (this.actions) onActivate(link, () => this.actions.toggleLink(name));
+    return link;
+  }
+
+  #node(name, vertex) {
+    if (name === null) return svg("g", { class: "node junction" }, svg("circle", { class: "body", r: this.#radiusOf(vertex) }));
+    const inside = this.radius > 12 && name.length <= 3;
+    const label = this.graph.names.length <= MOST_NODE_LABELS ? shorten(name, 14) : "";
+    const node = svg(
+      "g",
+      { class: "node", "data-node": name },
+      svg("title"),
+      svg("circle", { class: "queue" }),
+      svg("circle", { class: "body", r: this.radius }),
+      svg("text", { y: inside ? 0 : this.radius + 9 }, label),
+    );
+    if (this.movable) {
+      onMove(node, {
+        start: () => (named(this.run.status.positions, name) ? this.pixels[vertex] : null),
+        hold: (pixel) => {
+          this.#held = this.pixels[vertex] = pixel;
+          this.draw(this.run);
+        },
+        drop: (pixel) => {
+          this.#held = null;
+          if (pixel) this.actions.moveNode(name, this.ground.positionAt(pixel));
+        },
+      });
+    }
+    if (this.actions) onActivate(node, () => this.actions.toggleNode(name));
+    return node;
+  }
+
+  #radiusOf(vertex) {
+    return this.graph.names[vertex] === null ? Math.min(this.radius, 5) : this.radius;
+  }
+
+  #drawNodes(run) {
+    const longest = Math.max(...(run.now.nodes.backlog ?? []), 1);
+    this.nodes.forEach((node, vertex) => {
+      const name = this.graph.names[vertex];
+      set(node, { transform: `translate(${round(this.pixels[vertex])})` });
+      if (name === null) return;
+      const [title, queue] = node.children;
+      const [position, backlog] = [named(run.status.positions, name), run.value("nodes", "backlog", vertex)];
+      const down = run.phase.failed_nodes.includes(name);
+      node.classList.toggle("down", down);
+      node.classList.toggle("movable", this.movable && Boolean(position));
+      set(queue, { r: round([this.radius * Math.sqrt(1 + (4 * (backlog ?? 0)) / longest)]) });
+      const facts = [position && `at ${figure(position)} m`, backlog != null && `backlog ${figure(backlog)}`, down && "down"];
+      say(title, [`Node ${name}`, ...facts.filter(Boolean)].join(", "));
+    });
+  }
+
+  #drawLinks(run) {
+    const downLinks = new Set(run.phase.down_links);
+    const heaviest = Math.max(...(run.now.links.load ?? [])) || 1;
+    this.links.forEach((link, at) => {
+      const [title, reach, wire, head, label] = link.children;
+      const [name, use, load] = [this.about.links[at], run.use(at), run.value("links", "load", at)];
+      const down = downLinks.has(name);
+      const share = down ? 0 : Math.max(load / heaviest, 0);
+      const thickness = this.weight * (2 + 5 * share);
+      const [from, to] = this.graph.edges[at].map((end) => ({ at: this.pixels[end], radius: this.#radiusOf(end) }));
+      const shape = arrow(from, to, this.bows[at] * this.weight, thickness);
+      link.classList.toggle("down", down);
+      // Where every pair of nodes is linked, the few links that matter would be lost in the rest.
+      const dense = this.links.length > 4 * this.nodes.length && !down;
+      set(link, { style: `--colour: ${colourOf(use)}`, opacity: dense ? (0.12 + 0.88 * Math.sqrt(share)).toFixed(1) : 1 });
+      set(reach, { d: shape.line });
+      set(wire, { d: shape.line, "stroke-width": thickness.toFixed(1) });
+      set(head, { d: shape.head });
+      set(label, shape.label);
+      say(label, down || this.links.length <= MOST_LINK_LABELS ? shorten(name, 14) : "");
+      say(title, `Link ${name}, ${down ? "down" : `load ${figure(load)}, ${use ? percent(use) : "none"} of its capacity`}`);
+    });
+  }
+
+  #drawRuler(height) {
+    const roughly = 110 / this.ground.scale;
+    const decade = 10 ** Math.floor(Math.log10(roughly));
+    const metres = decade * [5, 2, 1].find((step) => step * decade <= roughly * 1.001);
+    const [bar, label] = this.ruler.children;
+    const length = Math.round(metres * this.ground.scale);
+    set(bar, { d: `M2,${height - 14} v5 h${length} v-5` });
+    set(label, { x: 2 + length / 2, y: height - 20 });
+    say(label, `${figure(metres)} m`);
+  }
+}
+
+function colourOf(use) {
+  if (use > OVERLOADED) return "var(--over)";
+  const share = Math.round(100 * Math.min(use ?? 0, 1));
+  return share < 50
+    ? `color-mix(in srgb, var(--half) ${2 * share}%, var(--idle))`
+    : `color-mix(in srgb, var(--full) ${2 * share - 100}%, var(--half))`;
+}

@@ -1,0 +1,24 @@
+// Which flows, links and nodes stand out in the charts, and in what colour.
+
+export const COLOURS = [
+  "#3b6fe0", "#ee7d22", "#1ca67a", "#d6409f", "#8b5cf6",
+  "#c9a200", "#17a9cf", "#e5484d", "#76a32a", "#a0714f",
+];
+const AMONG_MANY = 5; // Coloured at first, where there are more than colours.
+
+export class Palette {
+  /** The colour of each place in `names` that has one. */
+  picked = new Map();
+
+  constructor(names) {
+    const count = names.length <= COLOURS.length ? names.length : AMONG_MANY;
+    for (let n = 0; n < count; n++) this.toggle(Math.floor((n * names.length) / count));
+  }
+
+  toggle(at) {
+    if (this.picked.delete(at)) return;
+    if (this.picked.size === COLOURS.length) this.picked.delete(this.picked.keys().next().value);
+    const taken = [...this.picked.values()];
+    this.picked.set(at, COLOURS.find((colour) => !taken.includes(colour)));
+  }
+}

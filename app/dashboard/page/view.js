@@ -1,0 +1,127 @@
+// One run on the page. The live page and the report differ only in where its items come from.
+
+import { chartsOf, stretchOf } from "./charts.js";
+import { find, html, inSight, say, set } from "./dom.js";
+import { drawGains } from "./gains.js";
+import { NetworkMap } from "./map.js";
+import { Palette } from "./palette.js";
+import { GROUPS } from "./run.js";
+import { GroupTable } from "./tables.js";
+import { count, eventWords, figure, percent } from "./words.js";
+
+const CHARTS_BESIDE_THE_MAP = 4;
+
+export class View {
+  #charts = [];
+  #drawn = new WeakMap(); // What each part last showed.
+  #leaving = new AbortController();
+
+  /** `actions` change the run; a report has none. */
+  constructor(run, actions) {
+    const { about } = (this.run = run);
+    document.title = `${about.name} · numesh`;
+    say(find("#name"), about.name);
+    say(find("#kind"), `${about.algorithm} · ${about.transport} · ${about.clock} clock`);
+    const drag = about.movable ? " Drag a node to move it." : "";
+    say(find("#hint"), actions ? `Click a link to fail or restore it.${drag}` : "at the end of the run");
+
+    this.map = new NetworkMap(find("#map"), about, actions);
+    this.palettes = Object.fromEntries(GROUPS.map((group) => [group, new Palette(about[group])]));
+    const lit = { flows: (name) => this.run.phase.paths[name], links: (name) => [name], nodes: () => [] };
+    this.tables = GROUPS.map((group) => new GroupTable(find(`#${group}`), group, about[group], {
+      palette: this.palettes[group],
+      actions,
+      onPick: () => this.#redraw(),
+      onPoint: (name) => this.map.light(name === null ? [] : lit[group](name)),
+    }));
+
+    const options = { signal: this.#leaving.signal };
+    find("#chart-bar").addEventListener("change", () => this.#redraw(), options);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#redraw(), options);
+    addEventListener("resize", () => this.#redraw(), options);
+    addEventListener("scrollend", () => this.drawCharts(), options);
+  }
+
+  /** Everything but the charts, which cost far more. */
+  drawFigures() {
+    const { run } = this;
+    this.#drawHead();
+    this.#drawLog();
+    if (run.samples.length && run.phase) {
+      find("#nodes").hidden = !Object.keys(run.now.nodes).length;
+      find("#gains").hidden = !run.gains;
+      for (const table of this.tables) if (!table.card.hidden) table.draw(run);
+      if (!this.#charts.length) this.#placeCharts();
+    }
+    this.map.draw(run);
+  }
+
+  /** While a run goes on, only the charts that are in sight. */
+  async drawCharts() {
+    const { run } = this;
+    if (!this.#charts.length) return;
+    const due = (area, news) => (run.end || inSight(area)) && this.#changed(area, news);
+    const stretch = stretchOf(run, find("#span").value, find("#means").checked);
+    for (const chart of this.#charts) if (due(chart.area, run.samples.at(-1))) await chart.draw(stretch);
+    const area = find("#gains .plot");
+    if (run.gains && due(area, String(run.gains.matrix))) await drawGains(area, run.gains);
+  }
+
+  leave() {
+    this.#leaving.abort();
+    for (const area of document.querySelectorAll("main .plot")) Plotly.purge(area);
+    for (const { card } of this.#charts.splice(0)) card.remove();
+  }
+
+  #redraw() {
+    this.#drawn = new WeakMap();
+    this.drawFigures();
+    this.drawCharts();
+  }
+
+  #changed(part, news) {
+    const changed = this.#drawn.get(part) !== news;
+    this.#drawn.set(part, news);
+    return changed;
+  }
+
+  #placeCharts() {
+    this.#charts = chartsOf(this.run, this.palettes);
+    const cards = this.#charts.map(({ card }) => card);
+    find("#charts").replaceChildren(...cards.slice(0, CHARTS_BESIDE_THE_MAP));
+    find("#more-charts").replaceChildren(...cards.slice(CHARTS_BESIDE_THE_MAP));
+    find("#averaging").hidden = !this.run.hasMeans;
+  }
+
+  #drawHead() {
+    const { about, status, now, reference, agents, end, finding } = this.run;
+    say(find("#verdict"), finding.verdict);
+    say(find("#reason"), finding.reason);
+    set(find("#finding"), { style: `--tone: var(--${finding.verdict}, var(--mismatch))` });
+    const kind = reference.kind === "capacity" ? "offered" : (reference.kind ?? "reference");
+    say(find("#reference-kind"), kind);
+    const down = Object.entries(agents).filter(([name, { alive }]) => !alive && name.includes("/"));
+    const facts = [
+      ["objective", figure(now.objective, 6)],
+      [kind, figure(reference.objective, 6)],
+      ["distance", percent(now.distance)],
+      ["slot", count(status?.slot) + (about.slots ? ` of ${count(about.slots)}` : "")],
+      !end && ["slots/s", status?.paused ? "paused" : count(status?.slots_per_second)],
+      ["messages", count(status?.messages)],
+      status?.restarts && ["restarts", count(status.restarts)],
+      ["agents up", `${count(about.agents - down.length)} of ${count(about.agents)}`],
+    ].filter(Boolean);
+    if (!this.#changed(find("#facts"), String(facts))) return;
+    find("#facts").replaceChildren(
+      ...facts.map(([term, value]) => html("div", {}, html("dt", {}, term), html("dd", {}, value))),
+    );
+  }
+
+  #drawLog() {
+    const [list, { happenings }] = [find("#log ol"), this.run];
+    if (!this.#changed(list, happenings)) return;
+    const entry = (item) =>
+      html("li", { class: item.type }, html("small", {}, `slot ${count(item.slot)}`), item.text ?? eventWords(item));
+    list.replaceChildren(...happenings.map(entry).reverse());
+  }
+}
