@@ -63,7 +63,6 @@ class Propagation:
         law = self._spec.path_loss
         assert law
         distances = np.sqrt(((places[:, :, None] - places[:, None]) ** 2).sum(axis=-1))
-        gains: Floats
         if law.kind == "bounded":
             gains = law.reference_gain / (1 + distances**law.exponent)
         else:

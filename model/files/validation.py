@@ -32,7 +32,7 @@ def validate(kind: Any, data: Any) -> Any:
     # A misspelt key explains a missing one, and of a union's branches the deepest was meant.
     first = errors[0][0]
     related = [entry for entry in errors if entry[0][: len(first) - 1] == first[:-1]]
-    key, error = max(related, key=lambda entry: _rank(*entry, first))
+    key, error = max(related, key=lambda entry: _rank(entry[0], entry[1], first))
     raise InputError(_cause(kind, key, error), key) from None
 
 
@@ -65,8 +65,8 @@ def _cause(kind: Any, key: Key, error: ErrorDetails) -> str:
         case "value_error":
             return str(context["error"])
         case "union_tag_invalid":
-            known = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
-            return unknown("kind", context["tag"], known)
+            tags = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
+            return unknown("kind", context["tag"], tags)
         case "union_tag_not_found":
             return f"it needs the key {context['discriminator']}"
         case shape if shape in SHAPES:
