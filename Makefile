@@ -3,6 +3,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 PACKAGES := app coordinator agents channel_server broker model
 
+# Without cached bytecode, every process that a run starts would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test quick lint bench install develop clean FORCE
 
 demo: install  ## Run the upf-mesh example

@@ -3,8 +3,8 @@
 import asyncio
 import threading
 import time
-from collections.abc import Coroutine, Mapping
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Coroutine, Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -15,7 +15,7 @@ from numesh.coordinator.feed import Item
 from numesh.coordinator.plan import Settings
 from numesh.coordinator.record import Record
 from numesh.job import Job, Source, read
-from numesh.launch.nursery import Nursery
+from numesh.launch.nursery import Nursery, nursery_for
 from numesh.launch.session import session
 from numesh.launch.venue import Venue
 from numesh.model.schema.scenario import Scenario
@@ -47,13 +47,20 @@ def run(
     out: str | PathLike[str] | None = None,
 ) -> Result:
     """Emulate and judge, as `numesh run` does. Raises InputError or RunError."""
-    began = time.monotonic()
-    venue = Venue.of(transport, broker)
     settings = Settings(workers=workers, clock=clock, pace=pace, sample_every=sample_every)
-    with nullcontext() if transport == "memory" else Nursery() as nursery:
-        job = Job.of(read(scenario, set))
-        folder = None if out is None else Path(out)
-        return _on_its_own_loop(_run(job, settings, venue, nursery, began, folder))
+    folder = None if out is None else Path(out)
+    return carry_out(
+        lambda: Job.of(read(scenario, set)), settings, Venue.of(transport, broker), folder
+    )
+
+
+def carry_out(
+    prepare: Callable[[], Job], settings: Settings, venue: Venue, out: Path | None = None
+) -> Result:
+    """The job is prepared late, so that the nursery can do its imports meanwhile."""
+    began = time.monotonic()
+    with nursery_for(venue.access.transport) as nursery:
+        return _on_its_own_loop(_run(prepare(), settings, venue, nursery, began, out))
 
 
 def open_record(folder: str | PathLike[str]) -> Result:

@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from numesh import __version__
-from numesh.commands import compose, inject, parts, replay, reproduce, running, scenarios
+from numesh.commands import (
+    compose,
+    export,
+    inject,
+    parts,
+    replay,
+    report,
+    reproduce,
+    running,
+    scenarios,
+    sweep,
+    watch,
+)
 from numesh.launch.nursery import ONE_THREAD
 from numesh.model.errors import NumeshError
 
@@ -24,6 +36,7 @@ PANELS = {
         "run": running.run,
         "solve": scenarios.solve,
         "inject": inject.inject,
+        "watch": watch.watch,
     },
     "Scenarios": {
         "examples": scenarios.examples,
@@ -32,6 +45,9 @@ PANELS = {
     },
     "Records and experiments": {
         "replay": replay.replay,
+        "report": report.report,
+        "export": export.export,
+        "sweep": sweep.sweep,
         "reproduce": reproduce.reproduce,
     },
     "Several machines": {

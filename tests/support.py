@@ -14,6 +14,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from numesh.launch.mosquitto import find_program
+
 NUMESH = [sys.executable, "-m", "numesh"]
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -24,6 +26,10 @@ def require(present, what):
     """Skip for want of a component, except in CI, where that is a failure."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def require_mosquitto():
+    require(find_program("mosquitto"), "Mosquitto")
 
 
 def public_data(name):
@@ -48,8 +54,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def cli(*arguments, **options):
-    command = [*NUMESH, *map(str, arguments)]
+def cli(*arguments, prefix=(), **options):
+    command = [*prefix, *NUMESH, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
 
 

@@ -64,6 +64,9 @@ Advertise = Annotated[
 Ports = Annotated[
     str | None, _network(metavar="FIRST-LAST", help="Ports for agent processes, one each.")
 ]
+Ray = Annotated[
+    str | None, _network(metavar="ADDRESS", help="Spread the work over this Ray cluster.")
+]
 Wait = Annotated[
     float, _network(metavar="SECONDS", min=0.1, help="How long to wait for a missing part.")
 ]

@@ -24,8 +24,7 @@ from numesh.commands.options import (
     local_plug_ins,
     security,
 )
-from numesh.launch.nursery import Nursery
-from numesh.model.errors import InputError, RunError
+from numesh.model.errors import InputError
 
 
 def broker(
@@ -132,32 +131,14 @@ def _work(
     plug_ins: list[str] | None,
     patience: float,
 ) -> None:
-    with Nursery() as nursery:
-        import asyncio
+    from numesh.broker.access import Access
+    from numesh.launch.signals import Stopped, until_signalled
+    from numesh.launch.worker import work_for_one_run
 
-        from numesh.algorithms import agent_modules
-        from numesh.broker.access import Access
-        from numesh.launch.signals import Stopped, until_signalled
-        from numesh.launch.spawners import Processes
-        from numesh.launch.worker import Worker
-        from numesh.model import plugins
-
-        access = Access(broker or DEFAULT_BROKER, run_name or DEFAULT_RUN, **keys)
-        own_code = local_plug_ins(plug_ins)
-        for name, folder in own_code:
-            plugins.load(name, folder)  # Here too, to refuse a bad one before any run starts.
-
-        async def serve() -> str | None:
-            with Processes(nursery).prepared(access, agent_modules(), own_code) as spawner:
-                working = asyncio.create_task(Worker(access, spawner, wants, _log).run(patience))
-                watching = asyncio.create_task(spawner.watch())
-                done, _ = await asyncio.wait([working, watching], return_when="FIRST_COMPLETED")
-                return done.pop().result()
-
-        with suppress(Stopped):
-            if failure := until_signalled(serve()):
-                raise RunError(f"the run broke: {failure}")
-            _log("the run is over")
+    access = Access(broker or DEFAULT_BROKER, run_name or DEFAULT_RUN, **keys)
+    with suppress(Stopped):
+        until_signalled(work_for_one_run(access, wants, local_plug_ins(plug_ins), patience, _log))
+        _log("the run is over")
 
 
 def _log(text: str) -> None:

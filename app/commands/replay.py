@@ -1,14 +1,13 @@
 """`numesh replay`."""
 
 import time
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from numesh.commands.options import AsJson, PlugIns, Transport, Workers, local_plug_ins, print_json
-from numesh.launch.nursery import Nursery
+from numesh.launch.nursery import nursery_for
 
 
 def replay(
@@ -20,7 +19,7 @@ def replay(
 ) -> None:
     """Run a record again, injected events included, and compare the digests."""
     began = time.monotonic()
-    with nullcontext() if transport == "memory" else Nursery() as nursery:
+    with nursery_for(transport) as nursery:
         from numesh.coordinator.plan import Settings
         from numesh.coordinator.record import Record
         from numesh.coordinator.script import Script

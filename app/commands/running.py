@@ -1,7 +1,7 @@
 """`numesh run`, and `numesh coordinator`, which is a run whose other parts are started apart."""
 
 import time
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +18,7 @@ from numesh.commands.options import (
     Insecure,
     Overrides,
     Ports,
+    Ray,
     RunName,
     ScenarioName,
     SecretFile,
@@ -28,7 +29,7 @@ from numesh.commands.options import (
     print_json,
     security,
 )
-from numesh.launch.nursery import Nursery
+from numesh.launch.nursery import nursery_for
 
 WATCHING = "Watching"
 Clock = Annotated[
@@ -79,6 +80,7 @@ def run(
     sample_every: SampleEvery = None,
     trace: Trace = None,
     remote_workers: RemoteWorkers = 0,
+    ray: Ray = None,
     broker: Broker = None,
     listen: Listen = None,
     run_name: RunName = None,
@@ -92,22 +94,29 @@ def run(
     """Emulate a scenario, and judge the outcome."""
     began = time.monotonic()
     # First of all, so that it imports the agents while this process reads the scenario.
-    with nullcontext() if transport == "memory" else Nursery() as nursery:
+    with nursery_for(transport) as nursery, ExitStack() as stack:
         from numesh.coordinator.plan import Settings
         from numesh.launch.attended import attend
         from numesh.launch.venue import Venue
 
+        job = open_job(scenario, overrides)
+        keys = security(secret_file, insecure, ca_file, advertise, ports)
         if remote_workers:  # They must be able to find it with their own defaults.
             run_name = run_name or DEFAULT_RUN
             default = "mqtt://127.0.0.1" if transport == "mqtt" else DEFAULT_BROKER
             listen = listen or (None if broker or transport == "memory" else default)
-        keys = security(secret_file, insecure, ca_file, advertise, ports)
         venue = Venue.of(transport, broker, listen, run_name, **keys)
+        if ray:
+            from numesh.launch.cluster import Cluster
+
+            cluster = stack.enter_context(Cluster(ray))
+            venue = cluster.staff(venue, job.plug_ins, wait)
+            remote_workers += len(cluster.nodes)
         settings = Settings(
             workers, remote_workers, clock, pace, forever, sample_every, tuple(trace or ()), wait
         )
         page = dashboard_at or ("" if dashboard else None)
-        result = attend(open_job(scenario, overrides), settings, venue, nursery, began, out, page)
+        result = attend(job, settings, venue, nursery, began, out, page)
     conclude(result, as_json)
 
 

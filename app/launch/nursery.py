@@ -12,7 +12,7 @@ import os
 import socket
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any, Self
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -55,3 +55,7 @@ class Nursery:
             return None
         *lines, self._unread = (self._unread + data).split(b"\n")
         return dict(map(json.loads, lines)) if data else None
+
+
+def nursery_for(transport: str | None) -> AbstractContextManager[Nursery | None]:
+    return nullcontext() if transport == "memory" else Nursery()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from numesh.algorithms import agent_modules
 from numesh.broker.access import Access
 from numesh.broker.endpoint import Endpoint
 from numesh.broker.messages import (
@@ -18,10 +19,38 @@ from numesh.broker.messages import (
     decode,
     encode,
 )
-from numesh.launch.spawners import Spawner
+from numesh.launch.nursery import Nursery
+from numesh.launch.spawners import PlugIn, Processes, Spawner
+from numesh.model import plugins
 from numesh.model.errors import RunError
 
 HEARTBEAT = 0.5  # Seconds.
+
+
+async def work_for_one_run(
+    access: Access,
+    wants: tuple[str, ...],
+    plug_ins: tuple[PlugIn, ...],
+    patience: float,
+    log: Callable[[str], None] = lambda text: None,
+) -> None:
+    """Be a worker on a machine of its own. Raises RunError if the run breaks."""
+    for name, folder in plug_ins:
+        plugins.load(name, folder)  # Here too, to refuse a bad one before any run starts.
+    with (
+        Nursery() as nursery,
+        Processes(nursery).prepared(access, agent_modules(), plug_ins) as spawner,
+    ):
+        working = asyncio.create_task(Worker(access, spawner, wants, log).run(patience))
+        watching = asyncio.create_task(spawner.watch())
+        try:
+            done, _ = await asyncio.wait([working, watching], return_when="FIRST_COMPLETED")
+        finally:
+            working.cancel()
+            watching.cancel()
+            await asyncio.wait([working, watching])
+    if failure := done.pop().result():
+        raise RunError(f"the run broke: {failure}")
 
 
 class Worker:

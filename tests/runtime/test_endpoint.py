@@ -5,14 +5,17 @@ import random
 
 import msgpack
 import pytest
+import zmq
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from zmq.utils.monitor import recv_monitor_message
 
 from numesh.broker import endpoint as endpoints
 from numesh.broker import messages, wire
 from numesh.broker.access import Access
 from numesh.broker.endpoint import Endpoint, Malformed
 from numesh.broker.relay import relay
+from numesh.broker.sockets import key_pair
 from numesh.broker.transport import MAX_FRAME
 
 MEMORY = Access("memory://local", "test")
@@ -112,3 +115,23 @@ def test_a_control_message_decodes_to_itself_or_is_malformed(kind, fields):
 def test_a_control_message_of_the_wrong_shape_is_malformed(payload):
     with pytest.raises(Malformed):
         messages.decode(payload)
+
+
+def test_knowing_the_servers_public_key_is_not_enough_to_get_in():
+    secret = "a secret for this test alone"
+
+    async def scene():
+        with relay(Access("tcp://127.0.0.1:0", secret=secret)) as access, zmq.Context() as context:
+            with context.socket(zmq.DEALER) as guest, guest.get_monitor_socket() as monitor:
+                guest.linger = 0
+                guest.curve_publickey, guest.curve_secretkey = zmq.curve_keypair()
+                guest.curve_serverkey = key_pair(secret, "server")[0]
+                guest.connect(access.where)
+                seen = []
+                while not {zmq.EVENT_HANDSHAKE_SUCCEEDED, zmq.EVENT_DISCONNECTED} & set(seen):
+                    await eventually(lambda: monitor.poll(0))
+                    seen.append(recv_monitor_message(monitor)["event"])
+                guest.disable_monitor()
+        assert zmq.EVENT_HANDSHAKE_FAILED_AUTH in seen
+
+    asyncio.run(scene())
