@@ -63,7 +63,8 @@ def clear(accounts: Sequence[Account], width: float, quality: float) -> tuple[fl
     """Water-filling: the price at which the link supplies what the flows want, and their rates.
 
     Demand falls and supply rises with the price. Newton's method finds the crossing, and
-    bisection takes over whenever that leaves the bracket or slows down.
+    bisection takes over whenever that leaves the bracket or slows down. Where no flow will pay even
+    for the first bit, nothing is sent and the price is given as zero.
     """
     opening = -math.log(quality)
     low = log_price = opening
@@ -78,7 +79,7 @@ def clear(accounts: Sequence[Account], width: float, quality: float) -> tuple[fl
         else:
             high = log_price
         if abs(excess) <= PRECISION * width or high - low <= PRECISION:
-            return math.exp(log_price), list(rates)
+            return math.exp(log_price) if any(rates) else 0.0, list(rates)
         if not low < log_price + move <= high or abs(move) > last_move / 2:
             move = (low + high) / 2 - log_price
         log_price, last_move = log_price + move, abs(move)

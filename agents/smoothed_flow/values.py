@@ -16,6 +16,7 @@ GRID = np.geomspace(1e-4, 1e3, 113)
 # Value iteration takes about 1 / (1 - smoothing) sweeps, and beyond this the answer hardly moves.
 MOST_SMOOTHING = 0.995
 ACCURACY = 1e-3  # Of the marginal values, as a share of them.
+MOST_TIME_CONSTANTS = 20  # Of 1 / (1 - smoothing) sweeps each.
 FIT_RANGE = 10  # The paper's fit covers smoothed rates up to this multiple of the steady rate.
 
 
@@ -32,7 +33,7 @@ def appraise(taste: Taste, survey: Survey, policy: Policy) -> Worth:
     prices = marginal_values(taste, supply, levels)
     if policy == "paper":
         fitted = GRID <= FIT_RANGE
-        return _power_law(*minimax_fit(levels[fitted], prices[fitted]))
+        return _power_law(*minimax_fit(levels[fitted], integrate(levels, prices)[fitted]))
     return Worth(tuple(np.log(prices[::-1]).tolist()), tuple(np.log(levels[::-1]).tolist()))
 
 
@@ -45,24 +46,31 @@ def marginal_values(taste: Taste, supply: Supply, levels: Floats) -> Floats:
     smoothing = min(taste.smoothing, MOST_SMOOTHING)
     prices = marginal = taste.marginal(levels)
     kept = smoothing * levels
-    while True:
+    opening = 1 / np.maximum(supply.qualities[:, None], 1e-150)
+    for _ in range(math.ceil(MOST_TIME_CONSTANTS / (1 - smoothing))):
         # To end a slot of each quality at each level, the flow must have kept this much.
         starts = levels - (1 - smoothing) * supply.rates(prices, supply.qualities[:, None])
         log_prices = np.log(prices)
         ahead = np.exp([np.interp(kept, start, log_prices) for start in starts])
+        # Interpolation cuts the corner where buying stops, which is at the opening price.
+        ahead = np.minimum(np.maximum(ahead, opening), np.exp(np.interp(kept, levels, log_prices)))
         expected = np.sum(supply.chances[:, None] * ahead, axis=0)
         before, prices = prices, (1 - smoothing) * marginal + smoothing * expected
-        if not np.max(np.abs(prices / before - 1)) > ACCURACY * (1 - smoothing):
-            return np.asarray(prices)
+        if np.max(np.abs(prices / before - 1)) <= ACCURACY * (1 - smoothing):
+            break
+    return prices
 
 
-def minimax_fit(levels: Floats, slopes: Floats) -> tuple[float, float]:
-    """The weight and exponent of the power law whose worst miss of the values is least."""
-    # Between neighbouring levels, and below the first, the slope is itself a power law.
-    areas = levels * slopes
-    growth = np.diff(np.log(areas)) / np.diff(np.log(levels))
-    pieces = np.sqrt(areas[1:] * areas[:-1]) * np.diff(np.log(levels))
-    values = np.cumsum([areas[0] / max(growth[0], 0.01), *pieces])
+def integrate(levels: Floats, slopes: Floats) -> Floats:
+    """Values from their slopes, which follow a power law between levels and below the first."""
+    areas, widths = levels * slopes, np.diff(np.log(levels))
+    first_exponent = math.log(areas[1] / areas[0]) / widths[0]
+    pieces = np.sqrt(areas[1:] * areas[:-1]) * widths
+    return np.cumsum([areas[0] / max(first_exponent, 0.01), *pieces])
+
+
+def minimax_fit(levels: Floats, values: Floats) -> tuple[float, float]:
+    """The weight and exponent of the power law whose worst miss of `values` is least."""
     exponents = np.linspace(0.005, 0.995, 199)
     shapes = (levels / levels[-1]) ** exponents[:, None]
     low, high = np.zeros(len(exponents)), np.full(len(exponents), 2 * values[-1])

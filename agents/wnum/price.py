@@ -10,8 +10,30 @@ import math
 LEAST_STEP = 0.001  # So that a slow drift is still followed.
 MOST_STEP = 0.3  # With fresh news. Older news divides it by the slots of a round trip.
 BLOCK = 32  # Slots whose excesses are summed before their sign is read.
-STREAK = 8  # Blocks of one sign that mean a change rather than chance.
-FORGETTING = 3  # What the count of samples is divided by, for each further such block.
+STREAK = 8  # Blocks of one sign that mean a change rather than chance,
+SIGNIFICANCE = 3.0  # if their sum is also this many standard deviations from zero.
+FORGETTING = 3  # What the count of samples is divided by, for each such block.
+
+
+class Trend:
+    """Tells a lasting excess from noise."""
+
+    def __init__(self) -> None:
+        self._slots = self._blocks = 0
+        self._block_sum = self._streak_sum = self._mean_square = 0.0
+
+    def confirms(self, excess: float, step: float) -> bool:
+        self._mean_square += step * (excess * excess - self._mean_square)
+        self._block_sum += excess
+        self._slots += 1
+        if self._slots % BLOCK:
+            return False
+        if self._block_sum * self._streak_sum <= 0:
+            self._blocks, self._streak_sum = 0, 0.0
+        self._blocks += 1
+        self._streak_sum, self._block_sum = self._streak_sum + self._block_sum, 0.0
+        chance = math.sqrt(self._blocks * BLOCK * self._mean_square)
+        return self._blocks >= STREAK and abs(self._streak_sum) > SIGNIFICANCE * chance
 
 
 class Price:
@@ -23,8 +45,7 @@ class Price:
 
     def restart(self) -> None:
         self._samples = 0.0
-        self._block_slots, self._block_excess = 0, 0.0
-        self._streak = 0  # Signed.
+        self._trend = Trend()
 
     def learn(self, use: float, capacity: float, floor: float, age: int = 0) -> None:
         """Take one sample, in which news of use is `age` slots old."""
@@ -36,15 +57,5 @@ class Price:
             self.value = min(max(self.value * math.exp(self.stiffness * move), floor), 1e150)
             self._size += step * (size - self._size)
         self._samples += 1
-        self._watch(use - capacity)
-
-    def _watch(self, excess: float) -> None:
-        self._block_excess += excess
-        self._block_slots += 1
-        if self._block_slots < BLOCK:
-            return
-        sign = 1 if self._block_excess > 0 else -1
-        self._streak = self._streak + sign if self._streak * sign > 0 else sign
-        if abs(self._streak) >= STREAK:
+        if self._trend.confirms(use - capacity, step):
             self._samples /= FORGETTING
-        self._block_slots, self._block_excess = 0, 0.0

@@ -33,7 +33,7 @@ class Sample:
     links: Quantities
     used: Floats
     allowed: Floats
-    controls: Floats  # Functions of the true gains whose long-run mean is zero.
+    controls: Floats  # Quantities whose long-run mean is known to be zero.
     unseen: Quantities = field(default_factory=dict)  # Averaged, but no use to a live view.
 
     def parts(self) -> Quantities:

@@ -8,7 +8,6 @@ best total for each gain.
 """
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 import numpy as np
 from scipy.interpolate import BSpline, NdBSpline, make_interp_spline

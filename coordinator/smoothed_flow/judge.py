@@ -48,14 +48,21 @@ class SmoothedFlowJudge(LongRunJudge):
         objective = utilities.sum(axis=1) - link.options.power_weight * power[:, 0]
         capacity = link.width * np.log1p(gain * power / link.noise)
         load = rates.sum(axis=1, keepdims=True)
-        controls = self._controls(link.quality_per_gain * gain)
-        # In motion nothing is regressed out, so the luck of the channel is allowed for here.
-        luck = controls[:, :1].sum(axis=1)
+        stored = (self.active * (rates - smoothed)).sum(axis=1, keepdims=True)
+        controls = self._controls(link.quality_per_gain * gain, stored)
+        # In motion nothing is regressed out, so the first two controls are allowed for here.
+        luck = controls[:, :2].sum(axis=1)
         return Sample(
             objective,
             shortfall=self.reference["objective"] + luck - objective,
             flows={"rate": rates, "smoothed_rate": smoothed, "utility": utilities},
-            links={"price": price, "power": power, "capacity": capacity, "load": load},
+            links={
+                "price": price,
+                "power": power,
+                "capacity": capacity,
+                "load": load,
+                "gain": gain,
+            },
             used=load,
             allowed=capacity,
             controls=controls if self._fades() else controls[:, :0],
@@ -64,13 +71,15 @@ class SmoothedFlowJudge(LongRunJudge):
     def _fades(self) -> bool:
         return self.solved.supply is not None and len(self.solved.supply.qualities) > 1
 
-    def _controls(self, qualities: Floats) -> Floats:
-        """Water-filling's profit and rate in these slots, less their means."""
+    def _controls(self, qualities: Floats, stored: Floats) -> Floats:
+        """Quantities whose long-run mean is zero under any policy: the cost of rate that is stored
+        rather than enjoyed, and water-filling's profit and revenue above their means."""
         supply, price = self.solved.supply, self.solved.price
         if supply is None:
             return qualities[:, :0]
-        profits, rates = supply.profits(price, qualities), supply.rates(price, qualities)
-        return np.hstack([profits - self.solved.profit, price * (rates - self.solved.rate)])
+        profit = supply.profits(price, qualities) - self.solved.profit
+        revenue = price * (supply.rates(price, qualities) - self.solved.rate)
+        return np.hstack([-price * stored, profit, revenue])
 
     def _smooth(self, rates: Floats) -> Floats:
         smoothed = np.empty_like(rates)

@@ -70,6 +70,8 @@ class Plan:
             merit, length = self._merit(smoothed, barrier), 1.0
             while not self._merit(smoothed + length * step, barrier) >= merit:
                 length /= 2
+                if length < 1e-12:
+                    return None
             smoothed = smoothed + 0.9 * length * step
         return None
 

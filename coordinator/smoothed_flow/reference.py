@@ -19,6 +19,7 @@ LEVELS = 200
 GRIDS = {1: ((32, 200), (48, 400)), 2: ((14, 48), (20, 96))}
 AGREEMENT = 0.005  # Between the two grids, for the finer one's answer to count as the optimum.
 PRESCIENT_RATES = 40_000  # Slots times flows in the prescient problem.
+MOST_PRESCIENT_SLOTS = 10_000
 MOST_PRESCIENT_FLOWS = 24
 
 
@@ -44,26 +45,20 @@ def solve_reference(network: Network, channel: TrueChannel, slot: int) -> Refere
     supply = Supply.of(link.width, qualities, LEVELS)
     price = supply.steady_price(tastes)
     profits = supply.profits(price, qualities)
-    error = float(profits.std() / SAMPLES**0.5)
-    best = patient = supply.outcome(tastes)
-    bounds = {"water_filling": patient.objective}
-    kind = "optimum"
-    if len(supply.qualities) == 1:
-        pass  # Without fading there is nothing to wait for, and the bound is attained.
-    elif optimum := _optimum(tastes, supply):
-        best, error = optimum[0], float(np.hypot(error, optimum[1]))
-    else:
-        kind = "bound"
-        if len(tastes) <= MOST_PRESCIENT_FLOWS:
-            foreseen, spread = prescient(
-                tastes, supply, qualities[: PRESCIENT_RATES // len(tastes)]
-            )
-            if foreseen.objective < patient.objective:
-                best, error = foreseen, float(np.hypot(error, spread))
-                bounds["prescient"] = foreseen.objective
+    fades = len(supply.qualities) > 1
+    # Each candidate comes with its own error, beyond that of the sampled law.
+    bounds = {"water_filling": (supply.outcome(tastes), 0.0)}
+    if fades and len(tastes) <= MOST_PRESCIENT_FLOWS:
+        slots = min(PRESCIENT_RATES // len(tastes), MOST_PRESCIENT_SLOTS)
+        bounds["prescient"] = _prescient(tastes, supply, qualities[:slots])
+    # Without fading there is nothing to wait for, and water-filling is attained.
+    optimum = _optimum(tastes, supply) if fades else bounds["water_filling"]
+    best, own_error = optimum or min(bounds.values(), key=lambda bound: bound[0].objective)
+    kind = "optimum" if optimum else "bound"
+    error = float(np.hypot(profits.std() / SAMPLES**0.5, own_error))
     steady = Supply(link.width, np.array([qualities.mean()]), np.ones(1)).outcome(tastes)
     document = _document(network, link, kind, best, error) | {
-        "bounds": bounds,
+        "bounds": {name: outcome.objective for name, (outcome, _) in bounds.items()},
         # The paper takes this for an upper bound, but a flow that waits for good gains beats it.
         "steady_state": {"objective": steady.objective, "is_bound": False},
     }
@@ -71,7 +66,7 @@ def solve_reference(network: Network, channel: TrueChannel, slot: int) -> Refere
     return Reference(document, supply, price, float(profits.mean()), rate)
 
 
-def prescient(tastes: list[Taste], supply: Supply, qualities: Floats) -> tuple[Outcome, float]:
+def _prescient(tastes: list[Taste], supply: Supply, qualities: Floats) -> tuple[Outcome, float]:
     """The prescient bound and its standard error, from a stretch of slots with these qualities.
 
     The bound is water-filling's, less what the plan loses against it on the same slots.
