@@ -1,76 +1,74 @@
-"""The true channel: a pure function of the scenario, the moves made so far, and the slot."""
+"""The true channel: a pure function of the scenario, the moves made so far, and the slot.
+
+An instance keeps caches, so each thread needs its own. No answer depends on what they hold.
+"""
 
 import numpy as np
 
-from numesh.channel_server.fading import Fader
+from numesh.channel_server.fading import Fades, draw
 from numesh.channel_server.motion import Motion
+from numesh.channel_server.views import View, given_between, view_of
 from numesh.model.arrays import Floats
 from numesh.model.network import Network
-from numesh.model.seeds import stream
+from numesh.model.schema.channel import NoFading
+from numesh.model.seeds import derive
+from numesh.model.seeds import stream as named_stream
 from numesh.model.truth import Between
 
 
 class Propagation:
-    """Implements TrueChannel."""
+    """Implements `TrueChannel`."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._spec = network, network.scenario.channel
+        self._network, self._seed = network, network.scenario.seed
+        self._law = network.scenario.channel.fading
         self._motion = Motion(network)
-        sizes = {"links": len(network.radio_links), "nodes": len(network.nodes)}
-        seed = network.scenario.seed
-        self._faders = {key: Fader(self._spec.fading, seed, size) for key, size in sizes.items()}
+        self._views: dict[Between, View] = {}
+        self._final: dict[Between, Floats] = {}
+        self._fades: dict[Between, Fades] = {}
 
     def positions(self, slot: int) -> dict[str, tuple[float, float]]:
-        places = zip(self._network.nodes, self._motion.positions(slot, 1)[0].tolist(), strict=True)
-        return {name: (x, y) for name, (x, y) in places if x == x}
+        nodes = self._motion.placed
+        points = self._motion.at(np.array([slot]), nodes)[0].tolist()
+        return {node: (x, y) for node, (x, y) in zip(nodes, points, strict=True)}
 
     def moving_until(self, slot: int) -> float:
-        return self._motion.moving_until(slot)
+        if self._network.scenario.channel.trace:
+            return max(slot, self._view(given_between(self._network)).means.rest)
+        return max(slot, self._motion.rest) if self._network.radio_links else slot
 
     def mean_gains(self, slot: int, between: Between = "links") -> Floats:
-        gains: Floats = self._means(slot, 1, between)[0]
-        return gains
+        matrix: Floats = self._view(between).spread(self._means(slot, 1, between))[0]
+        return matrix
 
     def gains(self, first_slot: int, count: int, between: Between = "links") -> Floats:
-        means = self._means(first_slot, count, between)
-        if self._spec.fading.kind == "none":
-            return means
-        return means * self._faders[between].fades(first_slot, count)
+        paths = self._means(first_slot, count, between)
+        if paths.size and not isinstance(self._law, NoFading):
+            if between not in self._fades:
+                seed = derive(self._seed, "fading", between)
+                self._fades[between] = Fades(self._law, seed, paths[0].size)
+            paths *= self._fades[between].during(first_slot, count).reshape(paths.shape)
+        return self._view(between).spread(paths)
 
     def sample_gains(
         self, slot: int, count: int, stream: str, between: Between = "links"
     ) -> Floats:
-        return self.mean_gains(slot, between) * self._faders[between].independent(count, stream)
+        means = self._means(slot, 1, between)
+        paths = means.repeat(count, axis=0)
+        if not isinstance(self._law, NoFading):
+            random = named_stream(self._seed, "samples", stream)
+            paths *= draw(self._law, random, (count, means.size)).reshape(paths.shape)
+        return self._view(between).spread(paths)
+
+    def _view(self, between: Between) -> View:
+        if between not in self._views:
+            self._views[between] = view_of(self._network, self._motion, between)
+        return self._views[between]
 
     def _means(self, first_slot: int, count: int, between: Between) -> Floats:
-        network, gain = self._network, self._spec.gain
-        if not self._spec.path_loss or not network.radio_links:
-            size = len(network.radio_links)
-            matrix = np.array(gain) if isinstance(gain, tuple) else np.eye(size) * (gain or 0)
-            return np.broadcast_to(matrix, (count, size, size))
-        still = self.moving_until(first_slot) <= first_slot
-        gains = self._between_nodes(self._motion.positions(first_slot, 1 if still else count))
-        if between == "nodes":
-            gains = gains * (1 - np.eye(len(network.nodes)))
-        else:
-            index = {name: at for at, name in enumerate(network.nodes)}
-            links = [network.links[name] for name in network.radio_links]
-            receivers = np.array([index[str(link.receiver)] for link in links])
-            gains = gains[:, receivers[:, None], [index[str(link.sender)] for link in links]]
-        return np.broadcast_to(gains, (count, *gains.shape[1:]))
-
-    def _between_nodes(self, places: Floats) -> Floats:
-        law = self._spec.path_loss
-        assert law
-        distances = np.sqrt(((places[:, :, None] - places[:, None]) ** 2).sum(axis=-1))
-        if law.kind == "bounded":
-            gains = law.reference_gain / (1 + distances**law.exponent)
-        else:
-            gains = law.reference_gain * np.maximum(distances, law.min_distance) ** -law.exponent
-        if law.shadowing:
-            draws = stream(self._network.scenario.seed, "shadowing").standard_normal(
-                gains.shape[1:]
-            )
-            upper = np.triu(draws, 1)
-            gains = gains * 10 ** (law.shadowing * (upper + upper.T) / 10)
-        return gains
+        means = self._view(between).means
+        if first_slot < means.rest:
+            return means.at(np.arange(first_slot, first_slot + max(count, 1)))[:count]
+        if between not in self._final:
+            self._final[between] = means.at(np.array([first_slot]))
+        return self._final[between].repeat(count, axis=0)

@@ -1,4 +1,4 @@
-"""Checks that span several keys of a scenario."""
+"""Checks that a scenario's flows fit its links."""
 
 from itertools import pairwise
 
@@ -37,10 +37,3 @@ def _check_path(path: tuple[str, ...], links: dict[str, Link], key: Key) -> None
                 f"but {second.name!r} starts at {second.sender!r}",
                 key,
             )
-
-
-def check_channel(scenario: Scenario, links: dict[str, Link], nodes: dict[str, NodeSpec]) -> None:
-    channel = scenario.channel
-    radios = [link for link in links.values() if link.radio]
-    if radios and channel.gain is None and channel.path_loss is None:
-        raise InputError("radio links need `gain` or `path_loss`", ("channel",))

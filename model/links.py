@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 
 from numesh.model.errors import InputError
+from numesh.model.limits import LINKS, at_most
 from numesh.model.schema.channel import RateTable
 from numesh.model.schema.scenario import LinkSpec, RadioSpec, Scenario
 
@@ -45,6 +46,7 @@ def _listed(scenario: Scenario) -> list[tuple[str, LinkSpec]]:
         return list(scenario.links.items())
     if len(scenario.nodes) < 2:
         raise InputError("all-pairs needs at least two entries under `nodes`", ("links",))
+    at_most(LINKS, len(scenario.nodes) * (len(scenario.nodes) - 1), "links", ("links",))
     return [
         (f"{sender}-{receiver}", LinkSpec.model_validate({"from": sender, "to": receiver}))
         for sender, receiver in permutations(scenario.nodes, 2)

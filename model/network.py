@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self
 
-from numesh.model.consistency import check_channel, check_flows
+from numesh.model.channel_checks import check_channel
+from numesh.model.consistency import check_flows
 from numesh.model.errors import InputError, unknown
 from numesh.model.links import Link, expand_links
+from numesh.model.placing import movers
 from numesh.model.routing import Router
 from numesh.model.schema.events import (
     Control,
@@ -121,7 +123,9 @@ class Network:
                 _require("node", node, self.nodes)
                 if not self.scenario.channel.path_loss:
                     raise InputError("moving a node changes nothing without `channel.path_loss`")
-                if not (self.nodes[node].position or self.scenario.mobility):
+                if not (
+                    self.nodes[node].position or node in movers(self.scenario.mobility, self.nodes)
+                ):
                     raise InputError(f"node {node!r} has no `position` to move from")
                 return replace(self, moves=(*self.moves, event))
             case SetControl():

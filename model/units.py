@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)?\s*")
+_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)?")
 
 # A unit is a factor, or a function where the scale is logarithmic.
 Units = Mapping[str, float | Callable[[float], float]]
@@ -41,11 +41,13 @@ def to_plain(value: Any, units: Units) -> Any:
         raise ValueError(f"expected a number, not {str(value).lower()}")
     if not isinstance(value, str):
         return value
-    match = _QUANTITY.fullmatch(value)
+    match = _QUANTITY.fullmatch(value.strip().replace("\N{MINUS SIGN}", "-"))
     if not match:
-        raise ValueError(f"expected a number, not {value!r}")
-    number, unit = float(match[1]), match[2]
-    if unit is None:
+        hint = "; write a decimal point, and no commas" if re.search(r"\d,\d", value) else ""
+        raise ValueError(f"expected a number, not {value!r:.60}{hint}")
+    number = float(match[1])
+    unit = (match[2] or "").replace("\N{GREEK SMALL LETTER MU}", "\N{MICRO SIGN}")
+    if not unit:
         return number
     if unit not in units:
         allowed = f"use one of {', '.join(units)}" if units else "it takes none"
@@ -74,6 +76,7 @@ Rate = Annotated[_NonNegative, quantity(RATE)]
 Capacity = Annotated[_Positive, quantity(RATE)]
 Bandwidth = Annotated[_Positive, quantity(FREQUENCY)]
 Power = Annotated[_Positive, quantity(POWER)]
+Decibels = Annotated[_NonNegative, quantity({"dB": 1})]
 Gain = Annotated[_NonNegative, quantity(RATIO)]
 Coordinate = Annotated[_Finite, quantity(LENGTH)]
 Distance = Annotated[_Positive, quantity(LENGTH)]

@@ -1,1 +1,1 @@
-"""Reading the files that a user gives us."""
+"""Reading files: scenarios, the traces that they refer to, and the formats beneath both."""

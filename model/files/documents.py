@@ -1,76 +1,110 @@
-"""A YAML, JSON or TOML file as plain data, with a way back from a key to its line."""
+"""YAML, JSON and TOML as plain data, and the way back from a key to its line."""
 
 import json
 import re
 import tomllib
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 from numesh.model.errors import InputError, Key
-from numesh.model.files.text import read_text
-from numesh.model.files.yaml_tree import MAX_DEPTH, parse_yaml
+from numesh.model.files.text import LineError, read_text, unzipped
+from numesh.model.files.yaml_tree import parse_yaml, yaml_line
+from numesh.model.limits import NESTING
+
+TOO_DEEP = f"it is nested more than {NESTING} deep"
+_TOML_STATEMENT = re.compile(r"^[ \t]*(?:\[.*\][ \t]*(?:#.*)?$|[^\s=\[{#][^=\n]*=)", re.MULTILINE)
 
 
-class Document(NamedTuple):
-    data: Any
-    line_of: Callable[[Key], int | None]
+@dataclass(frozen=True)
+class Document:
+    path: Path
+    text: str
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        return cls(path, read_text(path))
+
+    @property
+    def _suffix(self) -> str:
+        return unzipped(self.path).suffix.lower()
+
+    def parse(self, is_name: Callable[[Key], bool]) -> Any:
+        if self._suffix == ".json":
+            return parse_json(self.text)
+        if self._suffix == ".toml":
+            return _parse_toml(self.text)
+        return parse_yaml(self.text, is_name)
+
+    def place(self, key: Key) -> str:
+        """Lines are found only when an error needs one, which keeps loading quick."""
+        with suppress(InputError):  # A few JSON texts are beyond libyaml.
+            if line := (_toml_line if self._suffix == ".toml" else yaml_line)(self.text, key):
+                return f"{self.path}:{line}"
+        return str(self.path)
 
 
-def plain_name(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+def parse_json(text: str) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(entries := dict(pairs)) < len(pairs):
+            repeated = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            try:
+                parse_yaml(text)  # JSON is YAML, and that reader knows the line.
+            except LineError as error:
+                if "is repeated" in error.cause:
+                    raise
+            raise InputError(f"the key {repeated!r} is repeated")
+        return entries
 
-
-def read_document(path: Path) -> Document:
-    text, suffix = read_text(path), plain_name(path).suffix.lower()
     try:
-        if suffix == ".json":
-            return _json(text, str(path))
-        if suffix == ".toml":
-            return Document(tomllib.loads(text), lambda key: _toml_line(text, key))
+        return json.loads(text, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg}", place=f"{path}:{error.lineno}") from None
-    except ValueError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        place = f"{path}:{line[1]}" if line else str(path)
-        raise InputError(f"not valid {suffix[1:].upper()}: {error}", place=place) from None
+        raise LineError(f"bad JSON: {error.msg} (column {error.colno})", error.lineno) from None
     except RecursionError:
-        raise InputError(f"it is nested over {MAX_DEPTH} levels deep", place=str(path)) from None
-    data, lines = parse_yaml(text, str(path))
-    return Document(data, lambda key: _nearest_line(lines, key))
+        raise InputError(TOO_DEEP) from None
+    except ValueError:
+        raise InputError("a number has too many digits") from None
 
 
-def _json(text: str, source: str) -> Document:
-    # JSON is YAML too. That parser knows lines but is slow, so it is used only to report an error.
-    def lines() -> dict[Key, int]:
-        return parse_yaml(text.replace("\t", " "), source)[1]
-
-    def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
-            lines()
-            raise InputError("a key is repeated", place=source)
-        return found
-
-    def line_of(key: Key) -> int | None:
-        with suppress(InputError):
-            return _nearest_line(lines(), key)
-        return None
-
-    return Document(json.loads(text, object_pairs_hook=unrepeated), line_of)
-
-
-def _nearest_line(lines: dict[Key, int], key: Key) -> int | None:
-    return next((lines[key[:end]] for end in range(len(key), -1, -1) if key[:end] in lines), None)
+def _parse_toml(text: str) -> Any:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    except ValueError as error:
+        cause, _, place = str(error).partition(" (at ")
+        if cause.startswith("Cannot overwrite"):
+            cause = "this key is repeated"
+        line = re.match(r"line (\d+)", place)
+        last = text.rstrip().count("\n") + 1
+        raise LineError(f"bad TOML: {cause}", int(line[1]) if line else last) from None
 
 
 def _toml_line(text: str, key: Key) -> int | None:
-    """tomllib keeps no lines, so follow the key's names down the file."""
-    at = 0
-    for parent, part in zip(("", *key), key, strict=False):
-        name = re.escape(str(parent if isinstance(part, int) else part))
-        pattern = re.compile(rf"(?<![\w-]){name}[\"']?\s*[=.\]]")
-        for _ in range(part if isinstance(part, int) else 1):
-            if found := pattern.search(text, at):
-                at = found.end()
-    return text.count("\n", 0, at) + 1 if at else None
+    """tomllib keeps no lines, so look for the shortest beginning of the text that has the key."""
+    cuts = [*(statement.start() for statement in _TOML_STATEMENT.finditer(text)), len(text)]
+
+    def depth_before(cut: int) -> int:
+        while True:
+            with suppress(ValueError):  # The cut fell inside a value of several lines.
+                return _depth(tomllib.loads(text[: cuts[cut]]), key)
+            cut += 1
+
+    if not (depth := depth_before(len(cuts) - 1)):
+        return None
+    after = bisect_left(range(len(cuts)), depth, key=depth_before)
+    return text.count("\n", 0, cuts[after - 1]) + 1
+
+
+def _depth(data: Any, key: Key) -> int:
+    """How many parts of `key` lead somewhere."""
+    for depth, part in enumerate(key):
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            return depth
+    return len(key)

@@ -2,46 +2,107 @@
 
 import codecs
 import gzip
+import math
+import re
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from numesh.model.errors import InputError
+from numesh.model.limits import FILE_BYTES
 
-MAX_BYTES = 256 << 20
-# UTF-32's marks begin with UTF-16's, so they come first.
-MARKS = {
+_MARKS = {  # UTF-32 comes first, because its mark begins with that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF8: "utf-8",
 }
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORECASE)
+
+
+class LineError(InputError):
+    """A fault in some text. `reading` adds the name of the file."""
+
+    def __init__(self, cause: str, line: int) -> None:
+        super().__init__(cause, place=f"line {line}")
+        self.line = line
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Place in `path` any InputError that has no file yet."""
+    try:
+        yield
+    except LineError as error:
+        raise InputError(error.cause, place=f"{path}:{error.line}") from None
+    except InputError as error:
+        raise InputError(error.cause, error.key, error.place or str(path)) from None
+
+
+def unzipped(path: Path) -> Path:
+    """The name without `.gz`."""
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content, unpacked if it is gzip."""
     try:
         with path.open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        raise InputError(f"cannot read it: {cause}", place=str(path)) from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"it is over the limit of {MAX_BYTES >> 20} MB", place=str(path))
-    return data
+            zipped = file.peek(2).startswith(b"\x1f\x8b")
+            content = (gzip.GzipFile(fileobj=file) if zipped else file).read(FILE_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError("the compressed file is damaged or cut short") from None
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    except ValueError:
+        raise InputError("this is not a file name") from None
+    if len(content) > FILE_BYTES:
+        raise InputError(f"it holds more than the limit of {FILE_BYTES >> 20} MiB")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text with plain line ends. What is not Unicode, and does not say, is Western European."""
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError("this is a zip archive or a workbook; unpack it, or save it as CSV")
+    for encoding in _encodings(content):
+        with suppress(LookupError, UnicodeError):
+            text = content.decode(encoding)
+            break
+    else:
+        raise InputError(f"it is not valid {encoding} text; save it as UTF-8")
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\xa0", " ")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: Path) -> str:
-    data = read_bytes(path)
-    marked = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(
-        "it is not text in an encoding that we know; save it as UTF-8", place=str(path)
-    )
+    return decode(read_bytes(path))
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that say something, without `#` comments."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if said := line.partition("#")[0].strip():
+            yield number, said
+
+
+def _encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return [encoding]
+    if 0 in content[:2]:
+        return ["utf-16-le" if content[0] else "utf-16-be"]
+    # Other text is hardly ever valid UTF-8 by chance, but editors do leave stale declarations.
+    declared = _DECLARED.match(content)
+    return ["utf-8", declared[1].decode() if declared else "cp1252"]
+
+
+def finite(word: str, line: int) -> float:
+    with suppress(ValueError):
+        if math.isfinite(number := float(word.replace("\N{MINUS SIGN}", "-"))):
+            return number
+    hint = "; write a decimal point, and no commas" if re.search(r"\d,\d", word) else ""
+    raise LineError(f"expected a number, not {word!r:.60}{hint}", line)

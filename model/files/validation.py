@@ -1,22 +1,42 @@
-"""Turns pydantic's errors into one message in a person's words."""
+"""Pydantic's list of errors, as one message in a person's words."""
 
+from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, Tag, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from numesh.model.errors import InputError, Key, unknown
 
-SHAPES = {
-    **dict.fromkeys(("model_type", "dict_type", "model_attributes_type"), "keys with values"),
-    **dict.fromkeys(("tuple_type", "list_type"), "a list"),
-    **dict.fromkeys(("int_type", "int_parsing"), "a whole number"),
-    "float_type": "a number",
-    "finite_number": "a finite number",
-    "string_type": "text",
-    "bool_type": "true or false",
+_CONSIDERED = 200  # Errors. The one to report is among the first few.
+_EXPECTED = {
+    "bool": "true or false",
+    "dict": "keys and values",
+    "float": "a number",
+    "int": "a whole number",
+    "list": "a list",
+    "model": "keys and values",
+    "string": "text",
+    "tuple": "a list",
 }
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+
+
+class _Fault(NamedTuple):
+    key: Key
+    keys_beside: list[str]
+    details: ErrorDetails
+
+
+def validate(kind: Any, data: Any) -> Any:
+    """`data` as a value of the type `kind`. Raises InputError, with the key of the fault."""
+    try:
+        return _adapter(kind).validate_python(data)
+    except ValidationError as error:
+        errors = error.errors(include_url=False)[:_CONSIDERED]
+        raise _explain([_follow(kind, details) for details in errors]) from None
 
 
 @cache
@@ -24,72 +44,109 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def validate(kind: Any, data: Any) -> Any:
-    try:
-        return _adapter(kind).validate_python(data)
-    except ValidationError as invalid:
-        errors = [(_key(data, error), error) for error in invalid.errors()[:200]]
-    # A misspelt key explains a missing one, and of a union's branches the deepest was meant.
-    first = errors[0][0]
-    related = [entry for entry in errors if entry[0][: len(first) - 1] == first[:-1]]
-    key, error = max(related, key=lambda entry: _rank(entry[0], entry[1], first))
-    raise InputError(_cause(kind, key, error), key) from None
+def _explain(faults: list[_Fault]) -> InputError:
+    # A misspelt key also leaves a key missing, and the spelling is the better news.
+    for key, beside, details in faults:
+        if details["type"] == "extra_forbidden":
+            return InputError(_unknown_key(str(key[-1]), beside), key)
+    # Each branch of a union complains. The one that got furthest is the one that was meant.
+    first = faults[0].key
+    key = max((fault.key for fault in faults if fault.key[: len(first)] == first), key=len)
+    rivals = [fault.details for fault in faults if fault.key == key]
+    for details in rivals:
+        if not _expected(details):
+            return InputError(_cause(details), key)
+    expected = " or ".join(dict.fromkeys(map(_expected, rivals)))
+    return InputError(f"expected {expected}, not {_shown(rivals[0]['input'])}", key)
 
 
-def _rank(key: Key, error: ErrorDetails, first: Key) -> tuple[bool, int, bool]:
-    depth = len(key) if key[: len(first)] == first else 0
-    fitting = error["type"] not in (*SHAPES, "literal_error") or error["type"] == "finite_number"
-    return error["type"] == "extra_forbidden", depth, depth > 0 and fitting
+def _unknown_key(name: str, known: list[str]) -> str:
+    if name[:1].isdigit():
+        return f"unknown key {name!r}; if it follows a decimal comma, write a point"
+    if ":" in name:
+        return f"unknown key {name!r}; put a space after the colon"
+    return unknown("key", name, known)
 
 
-def _key(data: Any, error: ErrorDetails) -> Key:
-    """The error's location, less the labels that pydantic gives the branches of a union."""
-    key: list[str | int] = []
-    for part in error["loc"]:
-        in_list = isinstance(data, list | tuple) and isinstance(part, int) and part < len(data)
-        if in_list or (isinstance(data, dict) and part in data):
-            data = data[part]
-            key.append(part)
-    missing = error["loc"][-1:] if error["type"] == "missing" else ()
-    return (*key, *(part for part in missing if isinstance(part, str)))
+def _expected(details: ErrorDetails) -> str:
+    """What should have been there, if the value is of the wrong sort altogether."""
+    if details["type"] == "literal_error":
+        return str(details["ctx"]["expected"])
+    return _EXPECTED.get(details["type"].partition("_")[0], "") * details["type"].endswith("_type")
 
 
-def _cause(kind: Any, key: Key, error: ErrorDetails) -> str:
-    context, found = error.get("ctx", {}), f"{error['input']!r:.60}"
-    match error["type"]:
-        case "extra_forbidden":
-            known = _keys_at(_adapter(kind).json_schema(), key[:-1]) - {key[-1]}
-            return unknown("key", str(key[-1]), sorted(known))
+def _cause(details: ErrorDetails) -> str:
+    context, given = details.get("ctx", {}), details["input"]
+    match details["type"]:
         case "missing":
-            return "a value is missing"
+            return "this is required"
         case "value_error":
             return str(context["error"])
+        case "finite_number":
+            return f"must be a finite number, not {given}"
+        case "greater_than" | "greater_than_equal" | "less_than" | "less_than_equal":
+            ((bound, limit),) = context.items()
+            return f"must be {_BOUNDS[bound]} {limit:.15g}, not {_shown(given)}"
+        case "too_short" | "string_too_short":
+            return "must not be empty"
+        case "too_long":
+            return f"takes {context['max_length']} values, not {context['actual_length']}"
         case "union_tag_invalid":
-            tags = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
-            return unknown("kind", context["tag"], tags)
+            known = context["expected_tags"].replace("'", "")
+            return f"{unknown('kind', context['tag'], known.split(', '))} (of {known})"
+        case "union_tag_not_found" if isinstance(given, Mapping):
+            return f"needs the key {context['discriminator']}"
         case "union_tag_not_found":
-            return f"it needs the key {context['discriminator']}"
-        case shape if shape in SHAPES:
-            return f"expected {SHAPES[shape]}, not {found}"
-    return f"{error['msg'].replace('Input should', 'must')}, not {found}"
+            return f"expected keys and values, not {_shown(given)}"
+    return details["msg"][0].lower() + details["msg"][1:]
 
 
-def _keys_at(schema: dict[str, Any], key: Key) -> set[str]:
-    def branches(node: Any) -> list[dict[str, Any]]:
-        if not isinstance(node, dict):
-            return []
-        if "$ref" in node:
-            return branches(schema["$defs"][node["$ref"].rpartition("/")[2]])
-        choices = node.get("anyOf") or node.get("oneOf")
-        return [found for choice in choices for found in branches(choice)] if choices else [node]
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping | list | tuple):
+        return "keys and values" if isinstance(value, Mapping) else "a list"
+    if value is None or isinstance(value, bool):
+        return "nothing" if value is None else str(value).lower()
+    return f"{value!r:.60}"
 
-    nodes = branches(schema)
-    for part in key:
-        inner = (
-            node.get("properties", {}).get(part)
-            or node.get("additionalProperties")
-            or node.get("items")
-            for node in nodes
-        )
-        nodes = [found for node in inner for found in branches(node)]
-    return {name for node in nodes for name in node.get("properties", ())}
+
+def _follow(kind: Any, details: ErrorDetails) -> _Fault:
+    """Walk the types along an error's location, to tell the user's keys from unions' labels."""
+    key: list[str | int] = []
+    beside: list[str] = []
+    for part in details["loc"]:
+        branches = list(_branches(kind))
+        if len(branches) > 1:
+            kind = next((bare for bare, tags in branches if _labels(str(part), bare, tags)), Any)
+        elif part != "[key]":
+            key.append(part)
+            kind = branches[0][0]
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                fields = kind.model_fields.items()
+                inner = {field.alias or name: field.annotation for name, field in fields}
+                kind, beside = inner.get(str(part), Any), list(inner)
+            else:
+                kind = next((arg for arg in reversed(get_args(kind)) if arg is not ...), Any)
+    return _Fault(tuple(key), beside, details)
+
+
+def _branches(kind: Any, tags: tuple[str, ...] = ()) -> Iterator[tuple[Any, tuple[str, ...]]]:
+    if get_origin(kind) is Annotated:
+        bare, *notes = get_args(kind)
+        yield from _branches(bare, tuple(note.tag for note in notes if isinstance(note, Tag)))
+    elif get_origin(kind) in (Union, UnionType):
+        for member in get_args(kind):
+            if member is not NoneType:
+                yield from _branches(member)
+    else:
+        yield kind, tags
+
+
+def _labels(label: str, kind: Any, tags: tuple[str, ...]) -> bool:
+    """Whether pydantic calls this branch of a union `label`."""
+    if tags:
+        return label in tags
+    if not (isinstance(kind, type) and issubclass(kind, BaseModel)):
+        return get_origin(kind) in (dict, tuple) and f"{get_origin(kind).__name__}[" in label
+    types = (field.annotation for field in kind.model_fields.values())
+    choices = (get_args(each) for each in types if get_origin(each) is Literal)
+    return kind.__name__ in label or any(label in values for values in choices)

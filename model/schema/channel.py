@@ -1,23 +1,40 @@
 """The `channel` key: mean gains, fading and the rate curve."""
 
-from typing import Annotated, Literal
+import math
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from numesh.model.schema.base import Spec, shorthand
-from numesh.model.units import Capacity, Distance, Gain, NonNegative, Positive, Probability
+from numesh.model.schema.base import Name, Spec, shorthand
+from numesh.model.schema.mobility import in_order_of_time
+from numesh.model.units import (
+    Capacity,
+    Count,
+    Decibels,
+    Distance,
+    Duration,
+    Gain,
+    Positive,
+    Power,
+    Probability,
+    Seconds,
+)
+
+Matrix = tuple[tuple[Gain, ...], ...]
+Measurements = Annotated[tuple[tuple[Seconds, Gain], ...], AfterValidator(in_order_of_time)]
 
 
 class PathLoss(Spec):
     kind: Literal["power-law", "bounded"] = "power-law"
-    exponent: Positive
-    reference_gain: Gain = 1
+    exponent: Annotated[Positive, Field(le=20)]
+    reference_gain: Annotated[Gain, Field(gt=0)] = 1
     min_distance: Distance = 1
-    shadowing: NonNegative = 0
+    shadowing: Annotated[Decibels, Field(le=50)] = 0
 
 
 class _Fading(Spec):
-    correlation: Annotated[Probability, Field(lt=1)] = 0
+    correlation: Annotated[Probability, Field(le=0.999999)] = 0
 
 
 class NoFading(Spec):
@@ -30,18 +47,28 @@ class Rayleigh(_Fading):
 
 class Rician(_Fading):
     kind: Literal["rician"]
-    k: Gain
+    k: Annotated[Gain, Field(le=1e9)]
 
 
 class Nakagami(_Fading):
     kind: Literal["nakagami"]
-    m: Annotated[Positive, Field(ge=0.5)]
+    m: Annotated[Positive, Field(ge=0.5, le=1e6)]
 
 
 class States(_Fading):
     kind: Literal["states"]
     gains: tuple[Gain, ...]
     probabilities: tuple[Probability, ...]
+
+    @model_validator(mode="after")
+    def _is_a_law(self) -> Self:
+        if len(self.gains) != len(self.probabilities):
+            raise ValueError("`gains` and `probabilities` must be equally long")
+        if abs((total := math.fsum(self.probabilities)) - 1) > 1e-6:
+            raise ValueError(f"`probabilities` add up to {total:.7g}, not 1")
+        if not any(map(min, self.gains, self.probabilities)):
+            raise ValueError("every state that can happen has a gain of zero")
+        return self
 
 
 Fading = Annotated[
@@ -53,10 +80,39 @@ class RateTable(Spec):
     sinr: tuple[Gain, ...]
     rate: tuple[Capacity, ...]
 
+    @model_validator(mode="after")
+    def _is_a_staircase(self) -> Self:
+        if not 0 < len(self.sinr) == len(self.rate):
+            raise ValueError("`sinr` and `rate` must be equally long, and not empty")
+        for name, steps in {"sinr": self.sinr, "rate": self.rate}.items():
+            if any(lower >= higher for lower, higher in pairwise((0, *steps))):
+                raise ValueError(
+                    f"`{name}` must be above zero, and rise from each step to the next"
+                )
+        return self
+
+
+class GainTrace(Spec):
+    file: Name | None = Field(None, description="A k7, TOSSIM, CSV or .npy file.")
+    unit: Literal["linear", "dB"] | None = Field(None, description="Of the file's plain numbers.")
+    tx_power: Power | None = Field(None, description="At which RSSI was measured (0 dBm).")
+    channel: Count | None = Field(None, description="The one to take from a file with several.")
+    between: Literal["links", "nodes"] | None = Field(
+        None, description="What rows, columns and names stand for."
+    )
+    interval: Duration | None = Field(None, description="The time between matrices (a slot).")
+    pairs: dict[Name, dict[Name, Measurements]] | None = Field(
+        None, description="In place of a file: [time, gain] by transmitter, then by receiver."
+    )
+    matrices: Annotated[tuple[Matrix, ...], Field(min_length=1)] | None = Field(
+        None, description="In place of a file: one matrix after another."
+    )
+
 
 class ChannelSpec(Spec):
-    gain: Gain | tuple[tuple[Gain, ...], ...] | None = None
+    gain: Gain | Matrix | None = None
     path_loss: PathLoss | None = None
+    trace: Annotated[GainTrace, shorthand("file")] | None = None
     fading: Fading = NoFading()
     curve: Literal["high-sinr", "shannon"] | RateTable | None = None
     log_base: Literal[2, "e"] = 2

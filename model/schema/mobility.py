@@ -1,21 +1,65 @@
 """The `mobility` key."""
 
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from numesh.model.schema.base import Spec, shorthand
-from numesh.model.units import Count, Probability
+from numesh.model.schema.base import Name, Spec, shorthand
+from numesh.model.units import Coordinate, Count, Distance, Probability, Seconds, Speed
 
 
-class GridWalk(Spec):
+def _as_range(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value, value)
+
+
+def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1]:
+        raise ValueError("a range is [least, most]")
+    return bounds
+
+
+def in_order_of_time(points: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
+    if not points or any(earlier[0] > later[0] for earlier, later in pairwise(points)):
+        raise ValueError("needs at least one entry, and its times must not fall")
+    return points
+
+
+_RANGE = BeforeValidator(_as_range, json_schema_input_type=float | str | list[float | str])
+Waypoints = Annotated[
+    tuple[tuple[Seconds, Coordinate, Coordinate], ...], AfterValidator(in_order_of_time)
+]
+
+
+class _Wandering(Spec):
+    nodes: tuple[Name, ...] | None = Field(None, description="The nodes that move (all).")
+
+
+class GridWalk(_Wandering):
     kind: Literal["grid-walk"]
-    size: Annotated[Count, Field(ge=2)] = 5
+    size: Annotated[Count, Field(ge=2, le=10_000)] = 5
+    spacing: Distance = 1
     move_probability: Probability = 0.5
 
 
-class RandomWaypoint(Spec):
+class RandomWaypoint(_Wandering):
     kind: Literal["random-waypoint"]
+    area: tuple[Distance, Distance] = (100, 100)
+    speed: Annotated[tuple[Speed, Speed], _RANGE, AfterValidator(_ordered)] = (0.5, 1.5)
+    pause: Annotated[tuple[Seconds, Seconds], _RANGE, AfterValidator(_ordered)] = (0, 0)
 
 
-MobilitySpec = Annotated[GridWalk | RandomWaypoint, Field(discriminator="kind"), shorthand("kind")]
+class MobilityTrace(Spec):
+    kind: Literal["trace"]
+    file: Name | None = Field(None, description="An ns-2 or BonnMotion file.")
+    tracks: dict[Name, Waypoints] | None = Field(
+        None, description="In place of a file: [time, x, y] waypoints by id."
+    )
+    nodes: dict[Name, Name] | None = Field(
+        None, description="The id that each node follows, where its name does not say."
+    )
+
+
+MobilitySpec = Annotated[
+    GridWalk | RandomWaypoint | MobilityTrace, Field(discriminator="kind"), shorthand("kind")
+]

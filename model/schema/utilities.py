@@ -42,7 +42,7 @@ class OwnUtilitySpec(Spec):
 
 
 def _kind(value: Any) -> str | None:
-    kind = value.get("kind") if isinstance(value, dict) else getattr(value, "kind", None)
+    kind = value.get("kind", "alpha") if isinstance(value, dict) else getattr(value, "kind", None)
     return "FILE.py:NAME" if is_plug_in(kind) else None if kind is None else str(kind)
 
 

@@ -1,0 +1,17 @@
+"""Limits on input, far above real use. They turn a hang or a crash into a quick refusal."""
+
+from numesh.model.errors import InputError, Key
+
+FILE_BYTES = 128 << 20  # After decompression.
+NESTING = 32
+ALIASED_VALUES = 1_000_000  # Values that YAML aliases may stand for, in all.
+NODES = 100_000
+LINKS = 200_000
+FLOWS = 200_000
+RADIOS = 5_000  # Rows of the gain matrix that the channel server works out in every slot.
+TRACE_VALUES = 5_000_000  # A trace travels inside its scenario.
+
+
+def at_most(limit: int, count: int, what: str, key: Key = ()) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} are too many; the limit is {limit:,}", key)
