@@ -10,6 +10,7 @@ from numesh import __version__
 from numesh.commands import (
     compose,
     export,
+    importing,
     inject,
     parts,
     replay,
@@ -42,6 +43,7 @@ PANELS = {
         "examples": scenarios.examples,
         "check": scenarios.check,
         "schema": scenarios.schema,
+        "import": importing.import_file,
     },
     "Records and experiments": {
         "replay": replay.replay,

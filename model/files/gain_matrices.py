@@ -41,6 +41,16 @@ def npy_matrices(content: bytes, unit: str | None) -> Matrices:
     return matrices
 
 
+def is_matrix(table: Table) -> bool:
+    """Whether it is square, and could not just as well be a short list of links or positions."""
+    rows = [row.cells for row in table.rows if _has_numbers(row)]
+    width = max(map(len, rows), default=0)
+    if width < 2 or not all(_is_value(cells[0]) for cells in rows):
+        return 1 < width <= len(rows) + 1 and (width > 3 or len(rows) < len(table.rows))
+    whole = all(cells[0].isdecimal() for cells in rows)
+    return len(rows) % width == 0 and (width > 3 or (len(rows) == width and not whole))
+
+
 def csv_matrices(table: Table, unit: str | None) -> tuple[list[str], list[str], Matrices]:
     """The senders' and receivers' names, if it has any. Without names, matrices may be stacked."""
     first = next((at for at, row in enumerate(table.rows) if _has_numbers(row)), None)

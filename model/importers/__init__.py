@@ -1,0 +1,1 @@
+"""Scenarios made from other people's topologies and measurements."""
