@@ -61,8 +61,8 @@ class Feed:
             self.samples.append(item)
             if len(self.samples) > self._most_samples:
                 self._thin()
-        elif kind == "status" and kind in self.latest:
-            self.latest[kind]["gains"] = None  # One matrix is enough to keep, and to send.
+        elif kind == "status":
+            self._forget_gains()
         elif kind in ("phase", "event", "warning"):
             self.happenings.append(item)
             self._bound_phases()
@@ -85,6 +85,13 @@ class Feed:
         )
         dropped = set(spare[: len(spare) // 2])
         self.samples = [sample for at, sample in enumerate(samples) if at not in dropped]
+
+    def _forget_gains(self) -> None:
+        """Of the status before, since one matrix is enough to keep and to send."""
+        for back, item in enumerate(reversed(self._recent), start=1):
+            if item["type"] == "status":
+                self._recent[-back] = item | {"gains": None}
+                return
 
     def _bound_phases(self) -> None:
         phases = [item for item in self.happenings if item["type"] == "phase"]

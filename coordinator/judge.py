@@ -80,6 +80,7 @@ class Judge(ABC):
     """Compares one phase with its reference."""
 
     reference: dict[str, Any]
+    tracking = False  # Whether `reference` follows the channel as the phase goes on.
 
     @abstractmethod
     def observe(self, first_slot: int, rows: Floats) -> Series:

@@ -44,7 +44,7 @@ class Referee:
             items += self.close_phase()
             self._phase = phase
             self._judge = self._family.judge(replace(phase, previous=self._judge))
-            items.append(phase_item(phase, self._judge.reference))
+            items.append(phase_item(phase, self._judge))
         self._whole, finished = whole, False
         while len(rows) and not finished:
             count = STOP_GRID - self.slot % STOP_GRID if may_stop else len(rows)
@@ -109,7 +109,7 @@ class Referee:
             "verdict": finding.verdict,
             "reason": finding.reason,
             "digest": self._digest.hexdigest(),
-            "reference": judge.reference if self._phase.moving else None,
+            "reference": judge.reference if judge.tracking else None,
             **channel_state(self._phase, self._cast, self.slot - 1),
         }
 

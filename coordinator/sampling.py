@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from numesh.broker.cast import Cast
 from numesh.coordinator.feed import Item
-from numesh.coordinator.judge import Phase, Series
+from numesh.coordinator.judge import Judge, Phase, Series
 from numesh.model.arrays import Floats, Indices
 from numesh.model.network import Network
 from numesh.model.truth import Between
@@ -125,12 +125,13 @@ def run_item(network: Network, **facts: Any) -> Item:
     }
 
 
-def phase_item(phase: Phase, reference: dict[str, Any]) -> Item:
+def phase_item(phase: Phase, judge: Judge) -> Item:
     network = phase.network
     return {
         "type": "phase",
         "slot": phase.first_slot,
-        "reference": reference,
+        "reference": judge.reference,
+        "tracking": judge.tracking,
         "moving": phase.moving,
         "control": network.control.plain(),
         "down_links": [name for name in network.links if not network.is_up(name)],

@@ -26,7 +26,7 @@ HEADERS = {
     "Cache-Control": "no-cache",
 }
 LAST_WORD = 2.0  # Seconds after its last pull for which a page is awaited, to be told the end.
-TURN = 0.001  # Seconds of encoding, after which the run has the loop again.
+TURN = 0.01  # Seconds of encoding, after which the run has the loop again.
 
 
 class Routes:

@@ -25,15 +25,8 @@ def report_of(records: Sequence[Record]) -> str:
 
 def _items(record: Record) -> list[Item]:
     """What a page that was opened at the very end would have read."""
-    phases = record.result["phases"] if record.result else ()
-    closing = {phase["from_slot"]: phase["reference"] for phase in phases}
     feed = Feed()
     for item in record.items():
-        if item["type"] == "phase":
-            # A record does not follow a reference that moves, and its first value would mislead.
-            reference = item["reference"]
-            if closing.get(item["slot"], None if item["moving"] else reference) != reference:
-                item["reference"] = {"kind": reference["kind"]}
         feed.publish(item)
     if not feed.samples:
         raise InputError("the run ended before its first slot", place=str(record.folder))

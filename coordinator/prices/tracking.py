@@ -28,6 +28,8 @@ NO_REFERENCE: dict[str, Any] = {"kind": "optimum", "objective": None, "flows": {
 class TrackingJudge(Observer):
     """Under motion or fading, compares the rates with the optimum of the slot's own gains."""
 
+    tracking = True
+
     def __init__(self, phase: Phase, problem: Problem) -> None:
         super().__init__(phase, problem, changing=True)
         self.errors: deque[float] = deque(maxlen=KEPT_SAMPLES)

@@ -1,15 +1,16 @@
 // A run's quantities over time, each with its reference dashed.
 
+import { DISTANCE_AXIS, objectiveAxis, quantityAxis } from "./axes.js";
 import { themeColour } from "./dom.js";
 import { COLOURS } from "./palette.js";
-import { DISTANCE_AXIS, Plot, dashed, distanceLine, line } from "./plot.js";
+import { Plot, dashed, distanceLine, line } from "./plot.js";
 import { GROUPS, named } from "./run.js";
 import { count, shown, spoken, unit } from "./words.js";
 
 const FOREMOST = ["flows rate", "nodes backlog", "links price", "links power", "links load"];
 const RECENT_SAMPLES = 600;
 const GREY_POINTS = 12_000; // Of the lines without a colour, in one chart.
-const HEADROOM = 1.8; // A swing beyond this many times the usual top runs off the chart.
+const LEAD = 0.08; // Of a chart's width, where the reference can be seen even when it is met.
 
 /** The charts that a run has values for, the most telling first. */
 export function chartsOf(run, palettes) {
@@ -60,7 +61,7 @@ function quantityChart(group, quantity, palette) {
     const key = picked.map(([at, colour]) => [names[at], colour]);
     if (others.length) key.push([`${count(others.length)} more`, null]);
     const note = [unit(run, quantity), averaged && "mean"].filter(Boolean).join(", ");
-    return { traces, key, note, yaxis: unit(run, quantity) === "dB" ? {} : steadyAxis(traces) };
+    return { traces, key, note, yaxis: unit(run, quantity) === "dB" ? {} : quantityAxis(traces) };
   });
 }
 
@@ -72,10 +73,10 @@ function distanceChart() {
 }
 
 function objectiveChart() {
-  return chart("Objective", (stretch) => ({
-    traces: objectiveLines("objective", COLOURS[0], stretch),
-    note: stretch.averaged ? "mean" : "",
-  }));
+  return chart("Objective", (stretch) => {
+    const traces = objectiveLines("objective", COLOURS[0], stretch);
+    return { traces, note: stretch.averaged ? "mean" : "", yaxis: objectiveAxis(traces) };
+  });
 }
 
 export const objectiveLines = (name, colour, { samples, slots, values }) => [
@@ -83,13 +84,16 @@ export const objectiveLines = (name, colour, { samples, slots, values }) => [
   line(name, colour, slots, values.map(({ objective }) => objective)),
 ];
 
-/** Only the corners are kept, so that the dashes run evenly. */
+/** Only the corners are kept, so that the dashes run evenly. It runs on past the agents' line. */
 function referenceLine(name, colour, samples, read) {
   const points = samples
     .filter(({ reference }) => reference)
     .map(({ slot, reference }) => [slot, read(reference) ?? null])
     .filter(([, y], at, all) => y !== all[at - 1]?.[1] || y !== all[at + 1]?.[1]);
   if (points.every(([, y]) => y === null)) return [];
+  const [first, last] = [samples[0].slot, samples.at(-1).slot];
+  if (points.at(-1)[1] !== points.at(-2)?.[1]) points.push([...points.at(-1)]);
+  points.at(-1)[0] = Math.ceil(last + LEAD * (last - first));
   return [dashed(`${name}, reference`, colour, points.map(([x]) => x), points.map(([, y]) => y))];
 }
 
@@ -102,17 +106,5 @@ function greyLines(places, slots, series) {
   const thinned = (values) => [...values.filter((_, at) => at % slotStride === 0), values.at(-1), null];
   const lines = places.filter((_, n) => n % lineStride === 0);
   const [x, y] = [lines.flatMap(() => thinned(slots)), lines.flatMap((at) => thinned(series(at)))];
-  return [{ x, y, mode: "lines", hoverinfo: "skip", opacity: 0.6, line: { color: themeColour("idle"), width: 1 } }];
-}
-
-/** The first slots after a change can swing so widely that the rest would look flat. */
-function steadyAxis(traces) {
-  const usualTop = ({ y, line }) => {
-    const known = y.filter(Number.isFinite);
-    const last = known.at(-1) ?? 0;
-    const share = line.dash ? 1 : line.width > 1 ? 0.9 : 0.99;
-    return Math.max(last, Float64Array.from(known).sort()[Math.floor(share * (known.length - 1))] ?? 0);
-  };
-  const top = Math.max(0, ...traces.map(usualTop));
-  return { rangemode: "tozero", autorangeoptions: top > 0 ? { clipmax: HEADROOM * top } : {} };
+  return [{ x, y, mode: "lines", hoverinfo: "skip", meta: "crowd", line: { color: themeColour("idle"), width: 0.8 } }];
 }

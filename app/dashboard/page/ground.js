@@ -3,9 +3,10 @@
 import { boundsOf, layOut } from "./layout.js";
 import { named } from "./run.js";
 
-const MARGIN = 34; // Pixels.
-const ROOM_TO_MOVE = 0.18; // Of the network's size, on each side.
-const LONGEST_HOP = 260; // Pixels.
+const MARGIN = 30; // Pixels.
+const ROOM_TO_MOVE = 1; // Of the network's size, shared among its nodes: a few need more room.
+const MOST_STRETCH = 1.5; // Of a layout along one axis, to fill the map.
+const LONGEST_HOP = 220; // Pixels.
 const HUDDLE = 15; // Pixels by which nodes that share a spot stand off from it.
 
 export class Ground {
@@ -25,14 +26,13 @@ export class Ground {
     const box = boundsOf([...points, ...this.#seen]);
     if (this.measured) this.#seen = [[box.left, box.bottom], [box.left + box.width, box.bottom + box.height]];
 
-    const room = roomy ? 2 * ROOM_TO_MOVE * Math.max(box.width, box.height) : 0;
-    const fit = Math.min((width - 2 * MARGIN) / (box.width + room), (height - 2 * MARGIN) / (box.height + room));
+    const room = roomy ? (ROOM_TO_MOVE * Math.max(box.width, box.height)) / points.length : 0;
+    const fits = [(width - 2 * MARGIN) / (box.width + room), (height - 2 * MARGIN) / (box.height + room)];
+    const fit = Math.min(...fits);
     this.scale = this.measured ? (Number.isFinite(fit) ? fit : 1) : Math.min(fit, LONGEST_HOP);
-    this.origin = [
-      width / 2 - this.scale * (box.left + box.width / 2),
-      height / 2 + this.scale * (box.bottom + box.height / 2),
-    ];
-    return apart(points.map(([x, y]) => [this.origin[0] + this.scale * x, this.origin[1] - this.scale * y]));
+    const [across, up] = fits.map((most) => Math.min(most, this.scale * (this.measured ? 1 : MOST_STRETCH)));
+    this.origin = [width / 2 - across * (box.left + box.width / 2), height / 2 + up * (box.bottom + box.height / 2)];
+    return apart(points.map(([x, y]) => [this.origin[0] + across * x, this.origin[1] - up * y]));
   }
 
   /** The position under a pixel, with no more digits than a pixel can tell. */

@@ -5,10 +5,11 @@ import { find, say } from "./dom.js";
 import { Run } from "./run.js";
 import { View } from "./view.js";
 
-// A run without --pace wants every core, perhaps of this very machine, so the page holds back.
+// A run that has no pace, or cannot keep it, wants every core, perhaps of this very machine.
 // `pull` is in milliseconds. After drawing the charts, the page rests `rest` times as long.
 const PACED = { pull: 200, rest: 2 };
 const FLAT_OUT = { pull: 1000, rest: 30 };
+const LONGEST_REST = 10_000;
 const RETRY = 1000;
 const PATIENCE = 30_000;
 
@@ -16,7 +17,7 @@ const token = new URLSearchParams(location.search).get("token");
 const controls = new Controls(ask);
 let view = null;
 let cursor = "";
-let chartsDue = 0;
+let charts = { drawnAt: 0, cost: 0 };
 
 function ask(path, body) {
   const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
@@ -50,21 +51,23 @@ function take(item) {
   }
 }
 
+const isFlatOut = ({ about, status }) =>
+  !status.paused && !(about.pace && (status.slots_per_second ?? about.pace) > 0.7 * about.pace);
+
 async function draw(rest) {
   controls.draw();
   view.drawFigures();
   const began = performance.now();
-  if (began < chartsDue && !view.run.end) return;
+  if (began < charts.drawnAt + Math.min(rest * charts.cost, LONGEST_REST) && !view.run.end) return;
   await view.drawCharts();
-  // The first charts take long for reasons of their own, which say nothing of the next.
-  chartsDue = performance.now() + (chartsDue ? rest * (performance.now() - began) : 0);
+  charts = { drawnAt: performance.now(), cost: performance.now() - began };
 }
 
 for (;;) {
   const { items, trouble } = await pull();
   items?.forEach(take);
   const run = view?.run;
-  const manner = !run || run.about.pace || run.status?.paused ? PACED : FLAT_OUT;
+  const manner = run?.status && isFlatOut(run) ? FLAT_OUT : PACED;
   say(find("#connection"), run?.end ? "The run has ended." : (trouble ?? ""));
   if (view && (!document.hidden || run.end)) await draw(manner.rest);
   await new Promise((resolve) => setTimeout(resolve, trouble ? RETRY : manner.pull));

@@ -1,6 +1,6 @@
 // The map: links are as thick as their load and coloured by how full they are.
 
-import { arrow, bowsOf, round } from "./arrows.js";
+import { arrow, lanesOf, round } from "./arrows.js";
 import { say, set, svg } from "./dom.js";
 import { onActivate, onMove } from "./gestures.js";
 import { graphOf } from "./graph.js";
@@ -9,7 +9,7 @@ import { named } from "./run.js";
 import { figure, percent, shorten } from "./words.js";
 
 const MOST_LINK_LABELS = 24;
-const MOST_LARGE_NODES = 30;
+const MOST_LARGE_NODES = 24;
 const MOST_NODE_LABELS = 70;
 const OVERLOADED = 1.02; // Beyond the noise of a running mean.
 
@@ -22,9 +22,11 @@ export class NetworkMap {
     this.ground = new Ground(this.graph);
     this.movable = Boolean(actions) && about.movable;
     const { names, edges } = this.graph;
-    this.radius = names.length <= MOST_LARGE_NODES ? 15 : Math.max(42 / Math.sqrt(names.length), 2);
-    this.weight = Math.min(Math.max(5 / Math.sqrt(edges.length), 0.3), 1); // Crowds are drawn finer.
-    this.bows = bowsOf(edges);
+    const crowded = names.length > MOST_LARGE_NODES;
+    this.radius = crowded ? Math.max(30 / Math.sqrt(names.length), 1.5) : 15;
+    element.classList.toggle("crowded", crowded);
+    this.weight = Math.min(Math.max(6 / Math.sqrt(edges.length), 0.3), 1); // Crowds are drawn finer.
+    this.lanes = lanesOf(edges);
     this.links = about.links.map((name) => this.#link(name));
     this.nodes = names.map((name, vertex) => this.#node(name, vertex));
     this.ruler = svg("g", { class: "ruler" }, svg("path"), svg("text"));
@@ -64,7 +66,7 @@ export class NetworkMap {
       svg("title"),
       svg("circle", { class: "queue" }),
       svg("circle", { class: "body", r: this.radius }),
-      svg("text", { y: inside ? 0 : this.radius + 9 }, label),
+      svg("text", { y: inside ? 0 : Math.max(1.6 * this.radius, 11) }, label),
     );
     if (this.movable) {
       onMove(node, {
@@ -114,7 +116,7 @@ export class NetworkMap {
       const share = down ? 0 : Math.max(load / heaviest, 0);
       const thickness = this.weight * (2 + 5 * share);
       const [from, to] = this.graph.edges[at].map((end) => ({ at: this.pixels[end], radius: this.#radiusOf(end) }));
-      const shape = arrow(from, to, this.bows[at] * this.weight, thickness);
+      const shape = arrow(from, to, this.lanes[at], thickness);
       link.classList.toggle("down", down);
       // Where every pair of nodes is linked, the few links that matter would be lost in the rest.
       const dense = this.links.length > 4 * this.nodes.length && !down;

@@ -1,12 +1,11 @@
 // A chart over slots, drawn by Plotly. The live page and the report share it.
 
+import { SMALLEST_DISTANCE } from "./axes.js";
 import { dot, html, say, themeColour } from "./dom.js";
 import { eventWords, shorten } from "./words.js";
 
 const MOST_MARKS = 30;
 const LETTER = 5.5; // Pixels that a letter of an event's label takes.
-const TOLERANCE = 1e-3;
-const SMALLEST_DISTANCE = 1e-8;
 
 export const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "autosize" };
 
@@ -28,20 +27,13 @@ export const line = (name, colour, x, y) => ({
 });
 
 export const dashed = (name, colour, x, y) => ({
-  ...line(name, colour, x, y), opacity: 0.85, line: { color: colour, width: 1.2, dash: "5px,4px" },
+  ...line(name, colour, x, y), meta: "reference", opacity: 0.85, line: { color: colour, width: 1.2, dash: "5px,4px" },
 });
 
 export function distanceLine(name, colour, samples) {
   const y = samples.map(({ distance }) => (distance == null ? null : Math.max(distance, SMALLEST_DISTANCE)));
   return { ...line(name, colour, samples.map((sample) => sample.slot), y), hovertemplate: "slot %{x:,}: %{y:.3~p}" };
 }
-
-export const DISTANCE_AXIS = {
-  type: "log",
-  tickvals: [1e4, 100, 1, 0.1, 0.01, TOLERANCE, 1e-4, 1e-6, SMALLEST_DISTANCE],
-  ticktext: ["10⁶%", "10⁴%", "100%", "10%", "1%", "0.1%", "0.01%", "10⁻⁴%", "≤10⁻⁶%"],
-  autorangeoptions: { include: [TOLERANCE, 1] },
-};
 
 export class Plot {
   constructor(title) {
@@ -60,9 +52,9 @@ export class Plot {
     const axis = { gridcolor: themeColour("line"), zeroline: false, exponentformat: "power", minexponent: 4 };
     const layout = {
       ...baseLayout(this.area),
-      margin: { l: 48, r: 10, t: 16, b: 24 },
+      margin: { l: 54, r: 10, t: 16, b: 24 },
       xaxis: { ...axis, showgrid: false, linecolor: themeColour("idle"), tickformat: ",~f", nticks: 6 },
-      yaxis: { ...axis, nticks: 6, ...yaxis },
+      yaxis: { ...axis, nticks: 6, ticklabelstandoff: 4, ...yaxis },
       hovermode: "closest",
       hoverlabel: { namelength: 40 },
       uirevision: `view ${view}`,
@@ -75,7 +67,7 @@ export class Plot {
   #marks(events, slots) {
     const [first, last] = [slots[0], slots.at(-1)];
     const shown = events.filter(({ slot }) => first <= slot && slot <= last).slice(-MOST_MARKS);
-    const pixels = (this.area.clientWidth - 58) / (last - first || 1);
+    const pixels = (this.area.clientWidth - 64) / (last - first || 1);
     const shapes = shown.map(({ slot }) => ({
       type: "line", x0: slot, x1: slot, yref: "paper", y0: 0, y1: 1, layer: "below",
       line: { color: themeColour("muted"), width: 1, dash: "2px,2px" },

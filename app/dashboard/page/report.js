@@ -1,9 +1,10 @@
 // The report: one record, or a comparison of several and then each by itself.
 
+import { DISTANCE_AXIS, objectiveAxis } from "./axes.js";
 import { objectiveLines, stretchOf } from "./charts.js";
 import { dot, find, html, set, table } from "./dom.js";
 import { COLOURS } from "./palette.js";
-import { DISTANCE_AXIS, Plot, distanceLine } from "./plot.js";
+import { Plot, distanceLine } from "./plot.js";
 import { Run } from "./run.js";
 import { View } from "./view.js";
 import { NONE, count, figure, shorten } from "./words.js";
@@ -73,7 +74,8 @@ function compare() {
   const draw = () => {
     const distances = overlay((label, colour, { samples }) => distanceLine(label, colour, samples));
     distance.draw({ key, traces: distances, yaxis: DISTANCE_AXIS });
-    objective.draw({ key, traces: overlay(objectiveLines) });
+    const objectives = overlay(objectiveLines);
+    objective.draw({ key, traces: objectives, yaxis: objectiveAxis(objectives) });
   };
   draw();
   addEventListener("resize", draw);

@@ -10,7 +10,7 @@ export class Run {
   /** `about` is the item of type "run". */
   constructor(about) {
     this.about = about;
-    this.samples = []; // Each has the `reference` that held at its slot.
+    this.samples = []; // Each has the `reference` that held at its slot, if that is known.
     this.happenings = [];
     this.agents = {};
     this.phase = this.status = this.end = this.gains = null;
@@ -20,7 +20,7 @@ export class Run {
   take(item) {
     switch (item.type) {
       case "sample":
-        this.samples.push({ ...item, reference: this.reference });
+        this.samples.push({ ...item, reference: this.#referenceOfNextSample() });
         this.#thin();
         break;
       case "phase":
@@ -30,7 +30,9 @@ export class Run {
       case "status":
         this.status = item;
         this.gains = item.gains ?? this.gains;
-        if (item.reference && this.#statusIsOfThisPhase) this.#follow(item.reference);
+        if (item.reference && this.#statusIsOfThisPhase && this.samples.length) {
+          this.samples.at(-1).reference = this.reference = item.reference;
+        }
         break;
       case "event":
       case "warning":
@@ -87,14 +89,10 @@ export class Run {
     return this.status?.slot > this.phase?.slot;
   }
 
-  /** A reference that moves is known only at a status, and so only at the newest sample. */
-  #follow(reference) {
-    if (JSON.stringify(reference) === JSON.stringify(this.reference)) return;
-    const stale = this.reference;
-    const first = this.samples.findIndex((sample) => sample.reference === stale);
-    if (first >= 0) for (const sample of this.samples.slice(first + 1)) sample.reference = null;
-    this.reference = reference;
-    if (this.samples.length) this.samples.at(-1).reference = reference;
+  /** A reference that tracks the channel is known only where a phase begins and at a status. */
+  #referenceOfNextSample() {
+    const first = !(this.samples.at(-1)?.slot >= this.phase?.slot);
+    return first || !this.phase.tracking ? this.reference : null;
   }
 
   /** As the coordinator does: drop those of the older half that leave the smallest gaps. */

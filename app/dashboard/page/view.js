@@ -48,8 +48,9 @@ export class View {
     this.#drawHead();
     this.#drawLog();
     if (run.samples.length && run.phase) {
-      find("#nodes").hidden = !Object.keys(run.now.nodes).length;
+      find("#nodes").hidden = find("#queue-key").hidden = !run.now.nodes.backlog;
       find("#gains").hidden = !run.gains;
+      find("#gains").classList.toggle("small", run.gains?.names.length < 3);
       for (const table of this.tables) if (!table.card.hidden) table.draw(run);
       if (!this.#charts.length) this.#placeCharts();
     }
