@@ -71,7 +71,7 @@ class Preference(NamedTuple):
 
     @property
     def least_reliability_price(self) -> float:
-        """At any lower price a flow would want more than certainty. It is never quite zero."""
+        """Where a flow's price of reliability starts, which is never quite zero."""
         return max(1 - self.rate_weight, 1e-100)
 
     def utilities(self, rates: Floats, reliabilities: Floats) -> Floats:

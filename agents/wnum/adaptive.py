@@ -2,8 +2,8 @@
 
 from collections.abc import Generator
 
-from numesh.agents.wnum.link import SLACK, Link, LinkConfig, Transmission
-from numesh.agents.wnum.price import Price
+from numesh.agents.wnum.link import Link, LinkConfig, Transmission
+from numesh.agents.wnum.price import SLACK, Price
 from numesh.agents.wnum.rounds import FIRST_MEASURE
 from numesh.broker.agent import AIR, Listen, Medium, Message
 

@@ -5,15 +5,12 @@ from collections.abc import Generator
 from typing import NamedTuple, TypedDict
 
 from numesh.agents.wnum.news import News
-from numesh.agents.wnum.price import Price
+from numesh.agents.wnum.price import SLACK, Price
 from numesh.agents.wnum.rounds import ACKS, DATA
 from numesh.broker.agent import AIR, GAINS, Agent, Listen, Medium, Message, Step
 from numesh.model.coding import Code, Preference, Radio
 
 GAIN = Listen(GAINS, AIR, Medium.RELIABLE)
-# A price whose constraint is slack falls to this share of its natural size, and no further,
-# so that it can climb back in time.
-SLACK = 1e-4
 
 
 class LinkConfig(TypedDict):

@@ -1,39 +1,24 @@
 """A price that is learned from noisy samples of use and capacity, with no step to tune.
 
 It moves by a share of itself, in proportion to the excess of use as a share of their usual size,
-so it works at any scale. Steps shrink as samples build up, and grow again when the excess keeps
-one sign for longer than chance allows, which is how a change of the channel is noticed.
+so it works at any scale. Steps shrink as samples build up, but only until the noise that they let
+through is harmless. They grow again when the excess keeps one sign for longer than chance allows,
+which is how a change of the channel is noticed.
 """
 
 import math
 
-LEAST_STEP = 0.001  # So that a slow drift is still followed.
+JITTER = 0.002  # Step times noise. Use then varies by about 3%, which costs 0.05% of utility.
+CRUISING_STEPS = 0.0005, 0.02  # The range of the step at which shrinking stops.
 MOST_STEP = 0.3  # With fresh news. Older news divides it by the slots of a round trip.
-BLOCK = 32  # Slots whose excesses are summed before their sign is read.
+BLOCK = 32  # Slots whose excesses are summed, to see past the channel's short-term memory.
+NOISE_MEMORY = 0.02  # The share of the noise estimate that each block replaces.
 STREAK = 8  # Blocks of one sign that mean a change rather than chance,
 SIGNIFICANCE = 3.0  # if their sum is also this many standard deviations from zero.
 FORGETTING = 3  # What the count of samples is divided by, for each such block.
-
-
-class Trend:
-    """Tells a lasting excess from noise."""
-
-    def __init__(self) -> None:
-        self._slots = self._blocks = 0
-        self._block_sum = self._streak_sum = self._mean_square = 0.0
-
-    def confirms(self, excess: float, step: float) -> bool:
-        self._mean_square += step * (excess * excess - self._mean_square)
-        self._block_sum += excess
-        self._slots += 1
-        if self._slots % BLOCK:
-            return False
-        if self._block_sum * self._streak_sum <= 0:
-            self._blocks, self._streak_sum = 0, 0.0
-        self._blocks += 1
-        self._streak_sum, self._block_sum = self._streak_sum + self._block_sum, 0.0
-        chance = math.sqrt(self._blocks * BLOCK * self._mean_square)
-        return self._blocks >= STREAK and abs(self._streak_sum) > SIGNIFICANCE * chance
+# A price whose constraint is slack falls to this share of its natural size, and no further,
+# so that it can climb back in time.
+SLACK = 1e-4
 
 
 class Price:
@@ -41,21 +26,55 @@ class Price:
         """`stiffness` is the e-folds of price that it takes to move use by one."""
         self.value, self.stiffness = value, stiffness
         self._size = 0.0
-        self.restart()
+        self._samples = 0.0
+        self._excesses = Excesses()
 
     def restart(self) -> None:
+        """Take large steps again, from the present value."""
         self._samples = 0.0
-        self._trend = Trend()
 
     def learn(self, use: float, capacity: float, floor: float, age: int = 0) -> None:
         """Take one sample, in which news of use is `age` slots old."""
-        step = min(max(2 / (self._samples + 10) ** 0.75, LEAST_STEP), MOST_STEP / (1 + 2 * age))
+        step = max(2 / (self._samples + 10) ** 0.75, self._excesses.cruising_step)
+        step = min(step, MOST_STEP / (1 + 2 * age))
         size = (use + capacity) / 2
         self._size = self._size or size
-        if self._size:
-            move = min(max(step * (use - capacity) / self._size, -1.0), 1.0)
-            self.value = min(max(self.value * math.exp(self.stiffness * move), floor), 1e150)
-            self._size += step * (size - self._size)
+        if not self._size:
+            return
+        excess = (use - capacity) / self._size
+        move = min(max(step * excess, -1.0), 1.0)
+        self.value = min(max(self.value * math.exp(self.stiffness * move), floor), 1e150)
+        self._size += step * (size - self._size)
         self._samples += 1
-        if self._trend.confirms(use - capacity, step):
+        if self._excesses.add(move / step):
             self._samples /= FORGETTING
+
+
+class Excesses:
+    """Measures how noisy a price's samples are, and tells a lasting excess from that noise."""
+
+    def __init__(self) -> None:
+        self.cruising_step = CRUISING_STEPS[0]
+        self._noise = 0.0  # The variance of a block's sum, for each slot in it.
+        self._slots = self._streak = 0
+        self._block_sum = self._last_sum = self._streak_sum = 0.0
+
+    def add(self, excess: float) -> bool:
+        """Whether this sample ends a block that shows a lasting excess."""
+        self._block_sum += excess
+        self._slots += 1
+        if self._slots % BLOCK:
+            return False
+        total, self._block_sum = self._block_sum, 0.0
+        # From the difference between blocks, in which a lasting excess cancels.
+        noise, self._last_sum = (total - self._last_sum) ** 2 / (2 * BLOCK), total
+        self._noise += max(NOISE_MEMORY, BLOCK / self._slots) * (noise - self._noise)
+        least, most = CRUISING_STEPS
+        self.cruising_step = max(JITTER / max(self._noise, JITTER / most), least)
+
+        if total * self._streak_sum <= 0:
+            self._streak, self._streak_sum = 0, 0.0
+        self._streak += 1
+        self._streak_sum += total
+        chance = math.sqrt(self._streak * BLOCK * self._noise)
+        return self._streak >= STREAK and abs(self._streak_sum) > SIGNIFICANCE * chance

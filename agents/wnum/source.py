@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from numesh.agents.wnum.news import News
-from numesh.agents.wnum.price import Price
+from numesh.agents.wnum.price import SLACK, Price
 from numesh.agents.wnum.rounds import ACKS, DATA
 from numesh.broker.agent import Agent, Listen, Step
 from numesh.model.coding import Preference
@@ -41,7 +41,8 @@ class Source(Agent[SourceConfig]):
         if self.links.complete():
             path_price, error = map(sum, zip(*self.links.bodies.values(), strict=True))
             rate = min(preference.rate(path_price), self.config["max_rate"])
-            floor = preference.least_reliability_price
+            # Any lower, and it would want more than certainty, if it wants reliability at all.
+            floor = 1 - preference.rate_weight or SLACK * rate * path_price
             price.learn(reliability + error, 1.0, floor, self.links.age(slot))
         self.send(DATA, self.config["path"], (rate, price.value))
         return rate, reliability, price.value

@@ -12,6 +12,8 @@ from numesh.coordinator.wnum.reference import obstacle, solve_reference
 from numesh.coordinator.wnum.slots import serve_apart
 from numesh.model.arrays import Floats
 
+SPENT = 0.97  # The share of its budget from which a link counts as limited by power.
+
 
 class WnumJudge(LongRunJudge):
     def __init__(self, phase: Phase) -> None:
@@ -106,10 +108,11 @@ class WnumJudge(LongRunJudge):
         derived = {"flows.bit_reliability": problem.by_flow(1 - bit_errors @ problem.routing)}
         if not self.fixed_rate:
             paid = problem.routing @ means["flows.reliability_price"][problem.flow_at_work]
-            derived["links.energy_per_bit"] = means["links.price"] / means["links.power_price"]
-            derived["links.power_per_reliability"] = (
-                problem.by_link(paid) / means["links.power_price"]
-            )
+            # A link that leaves its budget unspent has no price of power to speak of.
+            spent = means["links.power"] >= SPENT * problem.by_link(problem.mean_power)
+            power_price = np.where(spent, means["links.power_price"], np.nan)
+            derived["links.energy_per_bit"] = means["links.price"] / power_price
+            derived["links.power_per_reliability"] = problem.by_link(paid) / power_price
         return derived
 
     def finished(self) -> bool:

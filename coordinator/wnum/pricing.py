@@ -7,6 +7,7 @@ least dual value seen enclose the optimum, and the program's own prices are trie
 """
 
 from collections.abc import Callable
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -38,26 +39,22 @@ class Pricing:
     def solve(self, capacities: Floats) -> Solution | None:
         """Start from a rough idea of the links' capacities. None if no plan can be found."""
         self._search(capacities)
+        solution = None
         for _ in range(MOST_PLANS):
             # Where slots are solved only locally, a low dual value may just be a poor slot policy.
-            dual_value, prices = (
-                min(self.duals, key=lambda dual: dual[0]) if self.apart else self.duals[-1]
+            dual_value, prices = min(
+                self.duals if self.apart else self.duals[-1:], key=itemgetter(0)
             )
             plan = share_time(self.problem, self.services, prices, self.apart)
             if plan is None:
-                return None
-            scale = self.problem.scale(plan.rates, plan.reliabilities)
-            if plan.feasible and dual_value - plan.utility <= ACCURACY * scale:
                 break
-            self._try(
-                Prices(
-                    *(
-                        np.sqrt(old * np.maximum(new, old / 2))
-                        for old, new in zip(prices, plan.prices, strict=True)
-                    )
-                )
-            )
-        return Solution(plan, prices, dual_value)
+            if plan.feasible:
+                solution = Solution(plan, prices, dual_value)
+                scale = self.problem.scale(plan.rates, plan.reliabilities)
+                if dual_value - plan.utility <= ACCURACY * scale:
+                    break
+            self._try(Prices(*map(_towards, prices, plan.prices)))
+        return solution
 
     def _try(self, prices: Prices) -> Service:
         service = self.policy(prices)
@@ -100,3 +97,8 @@ class Pricing:
             natural = np.maximum(dearest, list(map(preference.rate_price, problem.routing @ rates)))
             floor = np.r_[SLACK * natural, np.full(links, SLACK), least_reliability]
             point = np.maximum(point * np.exp(stiffness * steps * signs), floor)
+
+
+def _towards(old: Floats, new: Floats) -> Floats:
+    """Half-way in the logarithm. A linear program's prices are extreme, and often zero."""
+    return np.sqrt(old * np.maximum(new, old / 2))

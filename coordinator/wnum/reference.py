@@ -53,7 +53,7 @@ def solve_reference(network: Network, channel: TrueChannel, slot: int) -> Refere
         problem, lambda prices: serve(problem, fitted, prices).mean(), apart or fixed_rate
     )
     solution = pricing.solve(capacities)
-    if solution is None or not solution.plan.feasible:
+    if solution is None:
         return unsolved
 
     plan, prices, dual_value = solution
