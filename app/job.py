@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from numesh.algorithms import family_of
@@ -29,16 +28,15 @@ def read(source: Source, overrides: Mapping[str, Any] | None = None) -> Loaded:
 class Job:
     loaded: Loaded
     timeline: Timeline  # A run uses it up.
-    plug_ins: tuple[tuple[str, Path], ...]
+    plug_ins: tuple[plugins.PlugIn, ...]
 
     @classmethod
-    def of(cls, loaded: Loaded, plug_ins: tuple[tuple[str, Path], ...] | None = None) -> "Job":
+    def of(cls, loaded: Loaded, plug_ins: tuple[plugins.PlugIn, ...] | None = None) -> "Job":
         """Loads the code that the scenario names, unless `plug_ins` says what to load instead."""
         scenario = loaded.scenario
         with _located(loaded):
             if plug_ins is None:
-                folder = loaded.folder.resolve()
-                plug_ins = tuple((name, folder) for name in plugins.named_in(scenario))
+                plug_ins = plugins.named_in(scenario, loaded.folder)
             for name, folder in plug_ins:
                 plugins.load(name, folder)
             family = family_of(scenario.algorithm.name)

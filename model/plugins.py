@@ -19,13 +19,23 @@ from numesh.model.schema.scenario import Scenario
 
 ENTRY_POINTS = "numesh.algorithms"
 
+PlugIn = tuple[str, Path]  # A name, and the folder that it is relative to.
+
 _loaded: dict[str, Any] = {}
 
 
-def named_in(scenario: Scenario) -> list[str]:
+def named_in(scenario: Scenario, folder: Path) -> tuple[PlugIn, ...]:
+    """A file is looked for in the scenario's folder, and then in the current one."""
     kinds = dict.fromkeys(flow.utility.kind for flow in scenario.flows.values())
     algorithm = [] if scenario.algorithm.name in BUILT_IN else [scenario.algorithm.name]
-    return [*algorithm, *filter(is_plug_in, kinds)]
+    return tuple(
+        (name, folder.resolve() if file_of(name, folder).is_file() else Path.cwd())
+        for name in (*algorithm, *filter(is_plug_in, kinds))
+    )
+
+
+def file_of(name: str, folder: Path) -> Path:
+    return folder / (name.rpartition(":")[0].removesuffix(".py") + ".py")
 
 
 def find(name: str) -> Any:

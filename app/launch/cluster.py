@@ -10,10 +10,10 @@ from dataclasses import replace
 from typing import Any, Self, TypeVar
 
 from numesh.broker.access import Access, is_loopback
-from numesh.launch.spawners import PlugIn
 from numesh.launch.venue import Venue
 from numesh.launch.worker import work_for_one_run
 from numesh.model.errors import InputError, RunError
+from numesh.model.plugins import PlugIn
 
 Value = TypeVar("Value")
 

@@ -5,14 +5,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from pathlib import Path
 from typing import Protocol
 
 from numesh.broker.access import Access
 from numesh.launch.nursery import Nursery
 from numesh.model.errors import RunError
-
-PlugIn = tuple[str, Path]  # A name, and the folder that it is relative to.
+from numesh.model.plugins import PlugIn
 
 
 class Spawner(Protocol):

@@ -20,9 +20,10 @@ from numesh.broker.messages import (
     encode,
 )
 from numesh.launch.nursery import Nursery
-from numesh.launch.spawners import PlugIn, Processes, Spawner
+from numesh.launch.spawners import Processes, Spawner
 from numesh.model import plugins
 from numesh.model.errors import RunError
+from numesh.model.plugins import PlugIn
 
 HEARTBEAT = 0.5  # Seconds.
 

@@ -7,18 +7,17 @@ import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from numesh import __version__
 from numesh.api import carry_out
 from numesh.coordinator.plan import Settings
 from numesh.job import Job, read
-from numesh.launch.spawners import PlugIn
 from numesh.launch.venue import Venue
 from numesh.model import plugins
 from numesh.model.errors import InputError, NumeshError
 from numesh.model.files.scenario import parse_override
+from numesh.model.plugins import PlugIn
 
 MOST_RUNS = 100_000
 FEW_FLOWS = 20  # Up to this many, each flow's rate is a metric too.
@@ -65,8 +64,10 @@ def trials(
     for values in points:
         point = dict(zip(keys, values, strict=True))
         loaded = read(source, {**overrides, **point})
-        scenario, folder = loaded.scenario.plain(), loaded.folder.resolve()
-        own_code = tuple((name, folder) for name in plugins.named_in(loaded.scenario))
+        scenario, own_code = (
+            loaded.scenario.plain(),
+            plugins.named_in(loaded.scenario, loaded.folder),
+        )
         identity = json.dumps([__version__, point, scenario, list(map(_source_of, own_code))])
         digest = hashlib.sha256(identity.encode()).hexdigest()[:16]
         for seed in range(loaded.scenario.seed, loaded.scenario.seed + seeds):
@@ -99,7 +100,6 @@ def attempt(trial: Trial) -> Outcome | str:
     }
 
 
-def _source_of(plug_in: tuple[str, Path]) -> str:
-    name, folder = plug_in
-    file = folder / name.rpartition(":")[0]
-    return file.read_text(errors="replace") if file.is_file() else name
+def _source_of(plug_in: PlugIn) -> str:
+    file = plugins.file_of(*plug_in)
+    return file.read_text(errors="replace") if file.is_file() else ""

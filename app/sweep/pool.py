@@ -19,7 +19,7 @@ def map_in_processes(
     """Each key with its value, or with why there is none, as they come."""
     # Forking saves each trial the imports, but is not safe with macOS's libraries.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    waiting = list(reversed(arguments.items()))
+    waiting = list(arguments.items())[::-1]
     running: dict[Any, tuple[str, Any]] = {}
     try:
         while waiting or running:

@@ -1,7 +1,7 @@
 """Parking-lot NUM on DISROPT: 9 source ranks and 8 link ranks in lock step.
 
-Needs disropt==0.1.9, mpi4py, mpich and psutil from PyPI. The script starts mpiexec itself and prints JSON.
-The work and the metrics match with_mango.py.
+Needs disropt==0.1.9, mpi4py, mpich and psutil from PyPI. The script starts mpiexec itself
+and prints JSON. The work and the metrics match with_mango.py.
 """
 
 import argparse

@@ -48,7 +48,8 @@ def test_radio_links_can_control_their_power(my_algo):
         CODE.replace(
             "        overload = min(load / self.capacity - 1, 1)\n",
             "        size = self.bandwidth / math.log(2)\n"
-            "        air = yield from self.transmit(size * self.price / self.options['power_weight'])\n"
+            "        power = size * self.price / self.options['power_weight']\n"
+            "        air = yield from self.transmit(power)\n"
             "        capacity = size * math.log(air.gain * self.power / air.interference)\n"
             "        overload = min(load / capacity - 1, 1)\n",
         )

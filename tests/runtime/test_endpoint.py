@@ -121,17 +121,21 @@ def test_knowing_the_servers_public_key_is_not_enough_to_get_in():
     secret = "a secret for this test alone"
 
     async def scene():
-        with relay(Access("tcp://127.0.0.1:0", secret=secret)) as access, zmq.Context() as context:
-            with context.socket(zmq.DEALER) as guest, guest.get_monitor_socket() as monitor:
-                guest.linger = 0
-                guest.curve_publickey, guest.curve_secretkey = zmq.curve_keypair()
-                guest.curve_serverkey = key_pair(secret, "server")[0]
-                guest.connect(access.where)
-                seen = []
-                while not {zmq.EVENT_HANDSHAKE_SUCCEEDED, zmq.EVENT_DISCONNECTED} & set(seen):
-                    await eventually(lambda: monitor.poll(0))
-                    seen.append(recv_monitor_message(monitor)["event"])
-                guest.disable_monitor()
+        with (
+            relay(Access("tcp://127.0.0.1:0", secret=secret)) as access,
+            zmq.Context() as context,
+            context.socket(zmq.DEALER) as guest,
+            guest.get_monitor_socket() as monitor,
+        ):
+            guest.linger = 0
+            guest.curve_publickey, guest.curve_secretkey = zmq.curve_keypair()
+            guest.curve_serverkey = key_pair(secret, "server")[0]
+            guest.connect(access.where)
+            seen = []
+            while not {zmq.EVENT_HANDSHAKE_SUCCEEDED, zmq.EVENT_DISCONNECTED} & set(seen):
+                await eventually(lambda: monitor.poll(0))
+                seen.append(recv_monitor_message(monitor)["event"])
+            guest.disable_monitor()
         assert zmq.EVENT_HANDSHAKE_FAILED_AUTH in seen
 
     asyncio.run(scene())
