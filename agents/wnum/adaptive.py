@@ -1,14 +1,14 @@
 """FROEC: a link fits its power and code rate to each slot's gains, at the prices learned so far."""
 
+import math
 from collections.abc import Generator
 
-from numesh.agents.wnum.link import Link, LinkConfig, Transmission
+from numesh.agents.wnum.link import Gains, Link, LinkConfig, Transmission
 from numesh.agents.wnum.price import SLACK, Price
 from numesh.agents.wnum.rounds import FIRST_MEASURE
+from numesh.agents.wnum.slot import Terms
 from numesh.broker.agent import AIR, Listen, Medium, Message
 
-MOST_ALTERNATIONS = 30
-PRECISION = 1e-4  # Of a code rate. The slot's value is off by about its square.
 REPORT_MEMORY = 0.02  # The share of a neighbour's usual report that each new one replaces.
 
 
@@ -32,67 +32,54 @@ class AdaptiveLink(Link):
         worth = self.price.value * self.radio.width
         return self.relative_power_price.value * worth / self.radio.mean_power
 
-    def transmit(
-        self, slot: int, gain: float, outgoing: tuple[float, ...]
-    ) -> Generator[Listen, list[Message], Transmission]:
-        radio, power_price = self.radio, self.power_price()
-        worth, error_price = self.price.value * radio.width, self.error_price()
-        power = radio.steady_power
-        noise = yield from self.measure(FIRST_MEASURE, power)
-        if not self.reports:
-            power = self._best_power(gain / noise, worth, error_price, power_price)
-        reports = dict(self.usual_reports)
-        for listen in self.reports:
-            sinr = gain * power / noise
-            code_rate = self.code.best_rate(worth * radio.nats(sinr), error_price)
-            # What one more watt of interference at this receiver would cost.
-            self.send(listen.round, AIR, worth * code_rate * radio.elasticity(sinr) / noise)
-            self._read(slot, (yield listen), reports)
-            harm = self._harm(outgoing, reports)
-            power = self._best_power(gain / noise, worth, error_price, power_price + harm)
-            noise = yield from self.measure(listen.round + 1, power)
-        self.relative_power_price.learn(power, radio.mean_power, SLACK)
-        nats = radio.nats(gain * power / noise)
-        return Transmission(
-            power, self.code.best_rate(worth * nats, error_price), radio.width * nats
+    def transmit(self, slot: int, gains: Gains) -> Generator[Listen, list[Message], Transmission]:
+        radio = self.radio
+        terms = Terms(
+            radio, self.code, gains.direct, self.price.value * radio.width, self.error_price()
         )
+        if self.reports:
+            power, noise = yield from self._negotiate(slot, gains, terms)
+        else:
+            (power, _), noise = terms.best(radio.noise, self.power_price()), radio.noise
+        self.relative_power_price.learn(power, radio.mean_power, SLACK)
+        nats = radio.nats(gains.direct * power / noise)
+        return Transmission(power, terms.code_rate(nats), radio.width * nats)
 
-    def _read(self, slot: int, heard: list[Message], reports: dict[str, float]) -> None:
-        """A report from an earlier slot is about other gains, and only tells what is usual."""
-        usual = self.usual_reports
-        for neighbour, sent, report in heard:
-            usual[neighbour] += REPORT_MEMORY * (report - usual[neighbour])
-            if sent == slot:
-                reports[neighbour] = report
+    def _negotiate(
+        self, slot: int, gains: Gains, terms: Terms
+    ) -> Generator[Listen, list[Message], tuple[float, float]]:
+        """The power that the report rounds end on, and the noise and interference measured then.
 
-    def _harm(self, outgoing: tuple[float, ...], reports: dict[str, float]) -> float:
-        """What one more watt from this transmitter would cost its neighbours."""
-        if not outgoing:  # The channel server is silent.
-            return 0.0
-        places = self.config["on_air"]
-        return sum([outgoing[places[name]] * report for name, report in reports.items()])
-
-    def _best_power(
-        self, sinr_per_watt: float, worth: float, error_price: float, power_price: float
-    ) -> float:
-        """The global maximum of the slot's value, which is either silence or its one local peak.
-
-        The best power for a code rate and the best code rate for a power rise together, so
-        alternating between them from the top code rate descends to that peak.
+        Each link answers its neighbours' reports at once, so rivals could all fall silent for one
+        another. The one that would earn the most alone holds the slot instead.
         """
-        if sinr_per_watt <= 0:
-            return 0.0
-        radio, code = self.radio, self.code
-        code_rate, floor = code.top_rate, radio.offset / sinr_per_watt
-        for _ in range(MOST_ALTERNATIONS):
-            power = min(worth * code_rate / power_price - floor, radio.max_power)
-            if power <= 0:
-                return 0.0
-            revenue = worth * radio.nats(sinr_per_watt * power)
-            before, code_rate = code_rate, code.best_rate(revenue, error_price)
-            if before - code_rate < PRECISION:
-                break
-        errors_added = code.error(code_rate) - code.error(0.0)
-        return (
-            power if revenue * code_rate > error_price * errors_added + power_price * power else 0.0
+        radio, places, power_price = self.radio, self.config["on_air"], self.power_price()
+        lone_power, claim = terms.best(radio.noise, power_price)
+        reports, claims = dict(self.usual_reports), {}
+        power, holding = radio.steady_power, False
+        noise = yield from self.measure(FIRST_MEASURE, power)
+        for listen in self.reports:
+            report = terms.report(power, radio.noise if holding else noise)
+            self.send(listen.round, AIR, (report, claim))
+            for neighbour, sent, (report, their_claim) in (yield listen):
+                self.usual_reports[neighbour] += REPORT_MEMORY * (
+                    report - self.usual_reports[neighbour]
+                )
+                # A report from an earlier slot is about other gains, and tells only what is usual.
+                if sent == slot:
+                    reports[neighbour], claims[neighbour] = report, their_claim
+            harm = sum([gains.outgoing[places[name]] * each for name, each in reports.items()])
+            power, _ = terms.best(noise, power_price + harm)
+            holding = power == 0 < claim and self._leads(gains, claim, claims)
+            power = lone_power if holding else power
+            noise = yield from self.measure(listen.round + 1, power)
+        return power, noise
+
+    def _leads(self, gains: Gains, claim: float, claims: dict[str, float]) -> bool:
+        """Whether its claim beats that of every rival: a link that it hears or is heard by."""
+        places, faintest = self.config["on_air"], self.radio.noise / self.radio.steady_power
+        return all(
+            (claim, self.name) > (claims.get(name, math.inf), name)
+            for name in self.usual_reports
+            if max(gains.incoming[places[name]], gains.outgoing[places[name]]) > faintest
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 
-from numesh.agents.wnum.link import Link, LinkConfig, Transmission
+from numesh.agents.wnum.link import Gains, Link, LinkConfig, Transmission
 from numesh.agents.wnum.price import Price
 from numesh.agents.wnum.rounds import FIRST_MEASURE
 from numesh.broker.agent import Listen, Message
@@ -21,11 +21,9 @@ class FixedRateLink(Link):
         super().reconfigure(config)
         self.threshold.restart()
 
-    def transmit(
-        self, slot: int, gain: float, outgoing: tuple[float, ...]
-    ) -> Generator[Listen, list[Message], Transmission]:
+    def transmit(self, slot: int, gains: Gains) -> Generator[Listen, list[Message], Transmission]:
         power, threshold = self.radio.steady_power, self.threshold
-        sinr = gain * power / (yield from self.measure(FIRST_MEASURE, power))
+        sinr = gains.direct * power / (yield from self.measure(FIRST_MEASURE, power))
         threshold.value = threshold.value or max(sinr, LEAST_SINR)
         rate = self.radio.width * self.radio.nats(threshold.value)
         threshold.learn(self.config["outage"], sinr < threshold.value, LEAST_SINR)

@@ -1,7 +1,7 @@
 """What both kinds of link do: price their rate, and trade that price for their flows' packets."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple, TypedDict
 
 from numesh.agents.wnum.news import News
@@ -29,7 +29,10 @@ class Transmission(NamedTuple):
     rate: float  # Of coded bits.
 
 
-SILENCE = Transmission(0.0, 0.0, 0.0)
+class Gains(NamedTuple):
+    direct: float
+    incoming: Sequence[float] = ()  # From each transmitter to this link's receiver.
+    outgoing: Sequence[float] = ()
 
 
 class Link(Agent[LinkConfig]):
@@ -49,10 +52,8 @@ class Link(Agent[LinkConfig]):
         self.flows.expect(config["sources"])
         self.price.restart()
 
-    def transmit(
-        self, slot: int, gain: float, outgoing: tuple[float, ...]
-    ) -> Generator[Listen, list[Message], Transmission]:
-        """Choose this slot's transmission, given its direct gain and the gains out of it."""
+    def transmit(self, slot: int, gains: Gains) -> Generator[Listen, list[Message], Transmission]:
+        """Choose this slot's transmission."""
         raise NotImplementedError
 
     def power_price(self) -> float:
@@ -62,15 +63,10 @@ class Link(Agent[LinkConfig]):
         sources = self.config["sources"]
         if not sources:
             return 0.0, 0.0, 0.0, 0.0, 0.0
-        gain, outgoing = 0.0, ()
-        for _, _, view in (yield GAIN):
-            if self.config["report_rounds"] is None:
-                (gain,) = view
-            else:
-                gain, outgoing = view[0][self.config["on_air"][self.name]], view[1]
+        gains = self._gains((yield GAIN))
         if not self.price.value:
-            self.price.value = self._first_price(gain)
-        power, code_rate, rate = yield from self.transmit(slot, gain, outgoing)
+            self.price.value = self._first_price(gains.direct)
+        power, code_rate, rate = yield from self.transmit(slot, gains)
         row = power, code_rate, rate, self.price.value, self.power_price()
 
         self.send(ACKS, sources, (self.price.value, self.code.error(code_rate)))
@@ -94,7 +90,16 @@ class Link(Agent[LinkConfig]):
         heard = yield Listen(round, AIR, Medium.RELIABLE)
         return self.radio.noise + (float(heard[-1][2]) if heard else 0.0)
 
+    def _gains(self, heard: list[Message]) -> Gains:
+        if not heard:  # The channel server is down.
+            nothing = [0.0] * (1 + max(self.config["on_air"].values(), default=0))
+            return Gains(0.0, nothing, nothing)
+        view = heard[-1][2]
+        if self.config["report_rounds"] is None:
+            return Gains(*view)
+        return Gains(view[0][self.config["on_air"][self.name]], *view)
+
     def _first_price(self, gain: float) -> float:
-        """The price at which its flows would fill it in a slot like this, or a tolerable one."""
+        """The price at which flows would fill it in a slot like this, barring a deep fade."""
         nats = max(math.log1p(gain * self.radio.steady_power / self.radio.noise), 0.1)
         return self.preference.rate_price(self.radio.width * nats / len(self.config["sources"]))

@@ -8,8 +8,8 @@ which is how a change of the channel is noticed.
 
 import math
 
-JITTER = 0.002  # Step times noise. Use then varies by about 3%, which costs 0.05% of utility.
-CRUISING_STEPS = 0.0005, 0.02  # The range of the step at which shrinking stops.
+JITTER = 0.003  # Step times noise. Use then varies by about 4%, which costs about 0.1% of utility.
+CRUISING_STEPS = 0.0005, 0.04  # The range of the step at which shrinking stops.
 MOST_STEP = 0.3  # With fresh news. Older news divides it by the slots of a round trip.
 BLOCK = 32  # Slots whose excesses are summed, to see past the channel's short-term memory.
 NOISE_MEMORY = 0.02  # The share of the noise estimate that each block replaces.
@@ -35,8 +35,8 @@ class Price:
 
     def learn(self, use: float, capacity: float, floor: float, age: int = 0) -> None:
         """Take one sample, in which news of use is `age` slots old."""
-        step = max(2 / (self._samples + 10) ** 0.75, self._excesses.cruising_step)
-        step = min(step, MOST_STEP / (1 + 2 * age))
+        shrinking = max(2 / (self._samples + 10) ** 0.75, CRUISING_STEPS[0])
+        step = min(max(shrinking, self._excesses.cruising_step), MOST_STEP / (1 + 2 * age))
         size = (use + capacity) / 2
         self._size = self._size or size
         if not self._size:
@@ -44,7 +44,8 @@ class Price:
         excess = (use - capacity) / self._size
         move = min(max(step * excess, -1.0), 1.0)
         self.value = min(max(self.value * math.exp(self.stiffness * move), floor), 1e150)
-        self._size += step * (size - self._size)
+        # More slowly than the price, or it would weight some samples above others.
+        self._size += min(shrinking, step) * (size - self._size)
         self._samples += 1
         if self._excesses.add(move / step):
             self._samples /= FORGETTING
