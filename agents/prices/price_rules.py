@@ -6,13 +6,18 @@ from numesh.agents.prices.momentum import accelerate, clip
 
 GAIN = 0.5  # Of the step in ln(price), on the error and again on its change.
 AGE_CAUTION = 4.0  # Prices slow down more than rates do when news is old.
+# Two links of nearly equal capacity trade price very slowly, so an error counts for more the
+# longer it keeps its sign: once more for each PERSISTENCE slots, up to MAX_URGENCY times.
+PERSISTENCE, MAX_URGENCY = 20.0, 16.0
 MAX_PRICE = 1e100  # Reached only while the least rates do not fit.
 MIN_PRICE = 1e-200
+# After such a spell, a price this many times its opening one may fall this much faster.
+WOUND_UP, UNWINDING = 1e12, 5.0
 
 
 class PriceRule:
     def __init__(self, price: float) -> None:
-        self.price = price
+        self.price = self.opening = price
 
     def update(self, excess: float, response: float, age: float, floor: float) -> None:
         """`response` bounds -d(excess) / d(ln price), and `age` is how stale it is."""
@@ -24,12 +29,19 @@ class TuningFreePrice(PriceRule):
 
     velocity = 0.0
     last_error = 0.0
+    urgency = 1.0
 
     def update(self, excess: float, response: float, age: float, floor: float) -> None:
         pace = 1 / (1 + AGE_CAUTION * age)
         error = clip(excess / response, 2.0)
-        self.velocity = accelerate(self.velocity, error, pace)
+        if error * self.velocity <= 0:
+            self.urgency = 1.0
+        elif self.urgency < MAX_URGENCY:
+            self.urgency += pace / PERSISTENCE
+        self.velocity = accelerate(self.velocity, self.urgency * error, pace)
         step = pace * clip(GAIN * error + self.velocity, 1.0) + GAIN * (error - self.last_error)
+        if error < -1 and self.price > WOUND_UP * self.opening:
+            step -= pace * UNWINDING
         self.last_error = error
         self.price = min(self.price * exp(step), MAX_PRICE)
         if self.price < floor + MIN_PRICE:

@@ -9,12 +9,13 @@ from numesh.model.utilities.base import TINY
 MAX_ELASTICITY = 2.0  # A step in ln(rate) is at most this many times the error in ln(price).
 ELASTICITY_DECAY = 0.1  # A source forgets a high elasticity slowly, or steep sigmoids cycle.
 AT_BOUND = 0.01  # This near a bound that it wants to pass, a source stops counting as elastic.
+STARVED = 1e-6  # It does not creep up from below this share of its demand and its opening rate.
 
 
 class RateRule:
     def __init__(self, preference: Preference, rate: float) -> None:
         self.preference = preference
-        self.rate = rate
+        self.rate = self.opening = rate
         self.response = rate - preference.origin  # A bound on -d(rate) / d(ln price).
         self.worth = preference.marginal(rate)  # What it would pay for more.
         self.pinned = False  # Whether a heuristic has overruled its demand.
@@ -38,7 +39,7 @@ class TuningFreeRate(RateRule):
         error = abs(log(self.worth / price))
         wanted = log((demand - origin + TINY) / height)
         height *= exp(pace * clip(wanted, min(MAX_ELASTICITY * error, 1.0)))
-        rate = origin + height
+        rate = max(origin + height, STARVED * min(demand, self.opening))
         self.rate = rate = least if rate < least else most if rate > most else rate
 
         height = rate - origin

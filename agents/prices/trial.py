@@ -22,6 +22,7 @@ from numesh.model.utilities.sigmoid import Committed, Envelope
 
 TRIAL = 30  # The least slots that prices get to settle. Each trial draws up to twice as many.
 ATTEMPTS = 3  # Trials that a source makes before it accepts a rate below its inflection point.
+STAGGER = 4  # Between them it waits a random number of trials' lengths, below this.
 GLANCE = 10  # Slots over which a price is averaged.
 DRIFT = 0.2  # The change in ln(price) that reopens a decision. It doubles each time it does,
 FORGIVE = 500  # until a decision has stood for this many slots.
@@ -64,7 +65,8 @@ class Trial(RateRule):
                     break
                 # So low a rate pays only on an idle path, and rivals may have been away too.
                 mean_rate = self.rate
-                yield from self._settle()
+                for _ in range(self.random.randrange(STAGGER)):
+                    yield from self._settle()
 
             self.pinned, self.probing = True, False
             stood = 0

@@ -167,6 +167,7 @@ class _Iterate:
             unused - targets[self.cuts[2] :] / prices,
         ]
         units = [np.minimum(above, below), np.minimum(headroom, 1), prices]
-        step = solve_blocks(blocks, np.concatenate(right), np.concatenate(units))
+        wired_flows = 0 if len(radio) else len(flow)
+        step = solve_blocks(blocks, np.concatenate(right), np.concatenate(units), wired_flows)
         errors = np.concatenate([flow_error, power_error, (unused - spare) / problem.size])
         return step[flow], step[radio], step[link], float(np.abs(errors).max())
