@@ -12,6 +12,7 @@ from numesh.commands import (
     export,
     importing,
     inject,
+    max_load,
     parts,
     replay,
     report,
@@ -50,6 +51,7 @@ PANELS = {
         "report": report.report,
         "export": export.export,
         "sweep": sweep.sweep,
+        "max-load": max_load.max_load,
         "reproduce": reproduce.reproduce,
     },
     "Several machines": {

@@ -2,11 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 
 from numesh.model.arrays import Floats
 from numesh.model.links import Link
 from numesh.model.network import Network
+from numesh.model.placing import measured_between
+from numesh.model.schema.channel import Matrix
 from numesh.model.schema.drpc import Access, DrpcOptions
 from numesh.model.seeds import stream
 
@@ -64,10 +67,19 @@ class Layout:
         return min(filter(None, limits), default=math.inf)
 
     def _interference(self) -> bool:
-        gain = self.network.scenario.channel.gain
-        if isinstance(gain, tuple):
-            return any(any(row[:own]) or any(row[own + 1 :]) for own, row in enumerate(gain))
-        return gain is None and bool(self.network.radio_links)
+        """Positions and measurements between nodes imply it. Gains between links may show none."""
+        network, channel = self.network, self.network.scenario.channel
+        if channel.path_loss or not network.radio_links:
+            return bool(network.radio_links)
+        matrices: Sequence[Matrix] = [channel.gain] if isinstance(channel.gain, tuple) else []
+        if trace := channel.trace:
+            if measured_between(trace, network.radio_links, network.nodes) == "nodes":
+                return True
+            if trace.pairs:
+                return any(heard.keys() - {link} for link, heard in trace.pairs.items())
+            matrices = trace.matrices or []
+        rows = (entry for matrix in matrices for entry in enumerate(matrix))
+        return any(any(row[:own]) or any(row[own + 1 :]) for own, row in rows)
 
 
 def field(quantity: str, name: str) -> str:

@@ -82,11 +82,9 @@ class RadioNode(Node):
         heard_power = yield from self.exchange(
             slot, round + 1, (yield from self.pilot(round, sending))
         )
-        return self.choose(slot, options, heard_power) if sending else []
+        return self.choose(options, heard_power) if sending else []
 
-    def choose(
-        self, slot: int, options: list[Option], heard_power: dict[str, float]
-    ) -> list[Grant]:
+    def choose(self, options: list[Option], heard_power: dict[str, float]) -> list[Grant]:
         best = self.best(options, heard_power, sending=True)
         return [(*best[2][0], best[1], self.power)] if best else []
 

@@ -8,19 +8,11 @@ from numesh.model.schema.scenario import FlowSpec
 
 MOST_ARRIVALS = 1e12  # Packets in a slot. Far more could not be counted exactly, or drawn.
 
-# Options, with the access rules that use them.
-_USED_BY = {
-    "bidding_rounds": ("priced",),
-    "send_probability": ("coin", "relay"),
-    "hop_bias": ("independent", "priced", "coin", "central"),
-    "priorities": ("independent", "priced", "coin", "central"),
-}
-
 
 def refuse_unsupported(layout: Layout) -> None:
     _check_flows(layout)
     _check_links(layout)
-    _check_options(layout)
+    _check_priorities(layout)
     _check_access(layout)
 
 
@@ -59,12 +51,7 @@ def _check_links(layout: Layout) -> None:
             raise InputError(cause, key)
 
 
-def _check_options(layout: Layout) -> None:
-    for option, rules in _USED_BY.items():
-        if getattr(layout.options, option) and layout.access not in rules:
-            raise InputError(
-                f"it has no effect with `access: {layout.access}`", ("algorithm", option)
-            )
+def _check_priorities(layout: Layout) -> None:
     for node in layout.options.priorities:
         if node not in layout.destinations:
             cause = unknown("destination", node, layout.destinations)

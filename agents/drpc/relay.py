@@ -27,9 +27,7 @@ class RelayNode(CoinNode):
         self._delivering = slot % 2 == 1
         return [(1.0, place, 0) for place, outlet in enumerate(self.outlets) if outlet.up]
 
-    def choose(
-        self, slot: int, options: list[Option], heard_power: dict[str, float]
-    ) -> list[Grant]:
+    def choose(self, options: list[Option], heard_power: dict[str, float]) -> list[Grant]:
         listening = [option for option in options if option[1] in heard_power]
         if not listening:
             return []
@@ -41,7 +39,7 @@ class RelayNode(CoinNode):
             destination = max(own, key=lambda queue: self.queues[queue].backlog, default=None)
         if destination is None:
             return []
-        grants = super().choose(slot, [nearest], heard_power)
+        grants = super().choose([nearest], heard_power)
         return [
             (weight, place, destination, rate, power) for weight, place, _, rate, power in grants
         ]

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from numesh.coordinator.drpc.physics import Wiring
-from numesh.coordinator.drpc.region import Graph, stretch
+from numesh.coordinator.drpc.region import Effort, Graph, stretch
 from numesh.coordinator.drpc.states import radio_groups
 from numesh.model.arrays import Floats
 from numesh.model.backpressure import Layout
 from numesh.model.schema.events import Control
 from numesh.model.truth import TrueChannel
 
-EXACT, ROUGH = 1e-8, 2e-3  # How far the two sides of a solution may differ, as a share of it.
+EXACT = Effort(tolerance=1e-8, programs=120)
+ROUGH = Effort(tolerance=5e-3, programs=120)  # Where sampling or greed costs more than this anyway.
+BRIEF = Effort(tolerance=1e-4, programs=40)  # For the bound, which too little slack only loosens.
 BATCHES = 20  # Samples that are close in time may be alike, so their error comes from batch means.
 MOST_QUEUES = 3_000  # Theorem 2 needs a program with a row for each.
 
@@ -88,7 +90,7 @@ class Reference:
         if len(queues) > MOST_QUEUES or self._hops(queues).max() == math.inf:
             return None
         offered = scenario.load * np.array([self._demand.get(queue, 0) for queue in queues])
-        slack = stretch(self._graph, np.array(queues), offered, np.ones(len(queues)), 1e-5).carried
+        slack = stretch(self._graph, np.array(queues), offered, np.ones(len(queues)), BRIEF).carried
         if slack <= 0:
             return None
         arrivals = np.bincount([origin for origin, _ in queues], offered).max()
@@ -116,8 +118,8 @@ class Reference:
 
     def _boundary(self) -> tuple[float, float]:
         pairs, step = np.array([*self._demand]), np.array([*self._demand.values()])
-        tolerance = ROUGH if self._samples or not self.proven else EXACT
-        carried, limit, prices = stretch(self._graph, pairs, 0 * step, step, tolerance)
+        effort = ROUGH if self._samples or not self.proven else EXACT
+        carried, limit, prices = stretch(self._graph, pairs, 0 * step, step, effort)
         error = limit - carried
         if self._samples:
             # The boundary is the mean worth of a state at these prices, and has that mean's error.

@@ -13,9 +13,8 @@ import numpy as np
 
 from numesh.model.arrays import Floats, Indices
 
-MOST_WORK = 6e6  # Entries of all linear programs together. Unlike time, it is the same everywhere.
-MOST_PROGRAMS = 300
-STEADINESS = (0.8, 0.0)  # The best prices' share in those tried; the second if the first fails.
+MOST_WORK = 2e6  # Entries of all linear programs together. Unlike time, it is the same everywhere.
+STEADINESS = (0.7, 0.0)  # The best prices' share in those tried; the second if the first fails.
 IDLE_LIMIT = 12  # A column is forgotten after this many programs have had no use for it.
 
 
@@ -71,13 +70,18 @@ class Graph:
         return costs[tree, pairs[:, 0]], routes
 
 
+class Effort(NamedTuple):
+    tolerance: float  # How far `carried` may stay below `limit`, as a share of it.
+    programs: int  # The most to solve in the attempt.
+
+
 class Stretch(NamedTuple):
     carried: float
     limit: float  # More cannot be carried, provided that the radios found their best schedules.
     prices: Floats  # Those that show the limit, scaled so that one unit of stretch costs 1.
 
 
-def stretch(graph: Graph, pairs: Indices, base: Floats, step: Floats, tolerance: float) -> Stretch:
+def stretch(graph: Graph, pairs: Indices, base: Floats, step: Floats, effort: Effort) -> Stretch:
     """The greatest t for which the pairs, all connected, can send `base + t * step`."""
     alone = graph.alone
     mix = _Mix(graph, base, step)
@@ -98,10 +102,10 @@ def stretch(graph: Graph, pairs: Indices, base: Floats, step: Floats, tolerance:
             best = Stretch(best.carried, float(limit), prices / (step @ costs))
 
     explore(best.prices)
-    for _ in range(MOST_PROGRAMS):
+    for _ in range(effort.programs):
         carried, prices = mix.solve()
         best = best._replace(carried=max(carried, best.carried))
-        if best.limit - best.carried <= tolerance * abs(best.limit) or mix.work > MOST_WORK:
+        if best.limit - best.carried <= effort.tolerance * abs(best.limit) or mix.work > MOST_WORK:
             break
         # A program's prices swing between extremes, so they are steadied by the best so far.
         for share in STEADINESS:

@@ -52,7 +52,7 @@ class OneNode(Group):
         self._budget, self._qualities = min(budget, self._caps.sum()), gains / self.noises
 
     def rates(self, prices: Floats) -> Floats:
-        rates = np.zeros_like(self._qualities)
+        rates: Floats = np.zeros_like(self._qualities)
         if (paid := prices > 1e-12 * prices.max()).any():
             search = self._knapsack if self.curve.kind == "table" else self._water_filling
             rates[:, paid] = search(

@@ -20,6 +20,14 @@ LOOK_INTERVAL = 4_000  # Slots. A run without `slots` stops when two looks runni
 MOST_SLOTS = 128_000  # Or after these.
 SETTLED = 0.1  # A stable backlog has settled when it first comes within this share of its mean.
 
+# Options, with the access rules that use them.
+USED_BY = {
+    "bidding_rounds": ("priced",),
+    "send_probability": ("coin", "relay"),
+    "hop_bias": ("independent", "priced", "coin", "central"),
+    "priorities": ("independent", "priced", "coin", "central"),
+}
+
 
 class StabilityJudge(Judge):
     def __init__(self, phase: Phase) -> None:
@@ -78,7 +86,7 @@ class StabilityJudge(Judge):
             **self._means(),
             "data": self._books.data,
         }
-        warnings = tuple(self.reference["warnings"])
+        warnings = (*self.reference["warnings"], *_unused_options(self._region.layout))
         return Finding(verdict, reason, values, verdict != "undecided", warnings)
 
     @property
@@ -97,15 +105,19 @@ class StabilityJudge(Judge):
 
     def _ruling(self) -> Ruling:
         history, offered = self._history, sum(self._offered.values())
-        if self._transient:
-            return Ruling("undecided", "undecided", "The nodes are on their way somewhere.")
         if history.slots < FEWEST_SLOTS:
             reason = f"Too few slots to tell: a trend takes {FEWEST_SLOTS} at the least."
             return Ruling("undecided", "undecided", reason)
         if not offered:
             return Ruling("stable", "match", "Stable, since nothing is offered.")
         trend = Trend.of(history.profile(0), history.interval, self._initial_backlog, offered)
-        return rule(trend, history.recent()[0], self._region, self._network.control.delay[1])
+        ruling = rule(trend, history.recent()[0], self._region, self._network.control.delay[1])
+        if self._transient and ruling.verdict == "mismatch":
+            reason = (
+                "The channel was still changing, so its mean capacity is no measure of the run."
+            )
+            return Ruling("undecided", "undecided", reason)
+        return ruling
 
     def _settled_at(self) -> int:
         history = self._history
@@ -138,6 +150,15 @@ class StabilityJudge(Judge):
                 for name, backlog in zip(network.nodes, backlogs, strict=True)
             },
         }
+
+
+def _unused_options(layout: Layout) -> list[str]:
+    """They are not refused, so that `access` alone can be varied in a comparison."""
+    return [
+        f"algorithm.{option} has no effect with `access: {layout.access}`"
+        for option, rules in USED_BY.items()
+        if getattr(layout.options, option) and layout.access not in rules
+    ]
 
 
 def _same_region(one: Network, other: Network) -> bool:

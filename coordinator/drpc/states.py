@@ -1,6 +1,5 @@
 """The channel's states, listed where they are few and sampled where they are not."""
 
-import math
 from itertools import product
 
 import numpy as np
@@ -12,10 +11,10 @@ from numesh.model.schema.channel import Fading, NoFading, States
 from numesh.model.truth import TrueChannel
 
 MOST_LISTED = 100_000  # States of all nodes together.
-SAMPLED_GAINS = 240_000  # States times links, within the two limits below.
-FEWEST_SAMPLES, MOST_SAMPLES = 400, 20_000
-SPAN = 40_000  # The slots over which a motion with no end is sampled.
-PLACINGS = 2_000  # The most slots at which it is.
+SAMPLED_GAINS = 100_000  # States times links, within the two limits below.
+FEWEST_SAMPLES, MOST_SAMPLES = 400, 10_000
+SPAN = 40_000  # The most slots over which a motion is sampled.
+PLACINGS = 1_000  # The most of them at which it is.
 
 
 def radio_groups(
@@ -66,7 +65,7 @@ def _sample(wiring: Wiring, channel: TrueChannel, slot: int) -> list[Floats]:
     count = min(max(SAMPLED_GAINS // len(wiring.radio), FEWEST_SAMPLES), MOST_SAMPLES)
     end = channel.moving_until(slot)
     placings = min(count, PLACINGS) if end > slot else 1
-    slots = np.linspace(slot, slot + SPAN if end == math.inf else end, placings, endpoint=False)
+    slots = np.linspace(slot, min(end, slot + SPAN), placings, endpoint=False)
     samples = []
     for placing, when in enumerate(slots.astype(int).tolist()):
         for batch in wiring.batches(count // placings):

@@ -1,0 +1,98 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.special import exp1
+
+import numesh
+
+
+def radios(links, flows, channel, nodes=None, **algorithm):
+    return {
+        "algorithm": {"name": "drpc", **algorithm},
+        "radio": {"bandwidth": 1, "noise": 1},
+        "nodes": nodes or {node: {"max_power": 3} for ends in links for node in ends},
+        "links": {ends: {"from": ends[0], "to": ends[1]} for ends in links},
+        "flows": {ends: {"from": ends[0], "to": ends[1], "arrival_rate": 1} for ends in flows},
+        "channel": channel,
+    }
+
+
+@pytest.mark.parametrize(
+    ("example", "edge", "bound"),
+    [("backpressure-wired", 1.5, 6851), ("backpressure-fading", 1.565818, 4409)],
+)
+def test_the_examples_edges_and_theorem_2s_bounds(example, edge, bound):
+    reference = numesh.solve(example, set={"load": 0.9 * edge})
+    assert reference["kind"] == "capacity"
+    assert reference["max_load"] == pytest.approx(edge, abs=5e-7)
+    assert reference["max_load_error"] < 1e-7
+    assert reference["backlog_bound"] == pytest.approx(bound, abs=1)
+
+
+@pytest.mark.parametrize(
+    "change", [{"load": 1.6}, {"algorithm.hop_bias": 1}, {"control.loss": 0.1}]
+)
+def test_no_bound_is_given_where_the_theorem_does_not_apply(change):
+    assert numesh.solve("backpressure-wired", set=change)["backlog_bound"] is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_flows_edge_is_the_maximum_flow_at_any_scale(seed):
+    random = np.random.default_rng(seed)
+    graph = nx.connected_watts_strogatz_graph(14, 4, 0.4, seed=seed).to_directed()
+    for ends in graph.edges:
+        graph.edges[ends]["capacity"] = 10 ** (random.uniform(-1, 1) + 2 * seed - 5)
+    scenario = {
+        "algorithm": "drpc",
+        "links": {
+            f"{a}-{b}": {"from": a, "to": b, **link} for a, b, link in graph.edges(data=True)
+        },
+        "flows": {"only": {"from": 0, "to": 7, "arrival_rate": 2}},
+    }
+    expected = nx.maximum_flow_value(graph, 0, 7) / 2
+    assert numesh.solve(scenario)["max_load"] == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_node_splits_its_power_between_equal_links():
+    reference = numesh.solve(radios(["ab", "ac"], ["ab", "ac"], {"gain": 2}))
+    assert reference["max_load"] == pytest.approx(math.log2(1 + 2 * 1.5), rel=1e-7)
+
+
+def test_with_a_rate_table_a_node_takes_turns_if_that_carries_more():
+    channel = {"gain": 1, "curve": {"sinr": [1, 3], "rate": [1, 5]}}
+    assert numesh.solve(radios(["ab", "ac"], ["ab", "ac"], channel))["max_load"] == pytest.approx(
+        2.5
+    )
+
+
+def test_rayleigh_fading_is_sampled_and_its_error_is_stated():
+    channel = {"gain": 1, "fading": "rayleigh", "log_base": "e"}
+    reference = numesh.solve(radios(["ab"], ["ab"], channel))
+    assert "sampled" in reference["method"]
+    assert reference["max_load_error"] < 0.02
+    # The error is two standard deviations, and the test allows four.
+    ergodic_capacity = math.exp(1 / 3) * exp1(1 / 3)
+    assert abs(reference["max_load"] - ergodic_capacity) < 2 * reference["max_load_error"]
+
+
+def test_a_half_duplex_relay_halves_the_rate():
+    scenario = radios(["ab", "bc"], ["ac"], {"gain": 1})
+    assert numesh.solve(scenario)["max_load"] == pytest.approx(2)
+    shared = numesh.solve(scenario, set={"algorithm.access": "priced"})
+    assert (shared["kind"], shared["max_load"]) == ("baseline", pytest.approx(1))
+
+
+@pytest.mark.parametrize(("cross", "rate"), [(0, 2), (0.1, math.log2(1 + 3 / 1.3)), (5, 1)])
+def test_links_send_together_or_take_turns_as_their_interference_allows(cross, rate):
+    reference = numesh.solve(radios(["ab", "cd"], ["ab", "cd"], {"gain": [[1, cross], [cross, 1]]}))
+    assert reference["kind"] == ("baseline" if cross else "capacity")
+    assert reference["max_load"] == pytest.approx(rate, rel=5e-3)
+
+
+def test_a_destination_out_of_range_is_named():
+    channel = {"gain": 0.1, "curve": {"sinr": [1], "rate": [1]}}
+    reference = numesh.solve(radios(["ab"], ["ab"], channel))
+    assert reference["max_load"] == 0
+    assert reference["warnings"] == ["flow 'ab' is cut off: nothing can get from 'a' to 'b'"]
