@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from numesh.agents.own import Link, Source
     from numesh.api import load, open_record, run, solve
     from numesh.model.errors import InputError, NumeshError, RunError
+    from numesh.model.importers.graphs import from_networkx
     from numesh.model.schema.scenario import Scenario
     from numesh.model.utilities import Utility
     from numesh.own_algorithm import Algorithm
@@ -28,6 +29,7 @@ __all__ = [
     "Scenario",
     "Source",
     "Utility",
+    "from_networkx",
     "load",
     "open_record",
     "run",
@@ -36,6 +38,7 @@ __all__ = [
 
 _HOMES = {
     "api": ("load", "open_record", "run", "solve"),
+    "model.importers.graphs": ("from_networkx",),
     "model.errors": ("InputError", "NumeshError", "RunError"),
     "model.schema.scenario": ("Scenario",),
     "agents.own": ("Link", "Source"),

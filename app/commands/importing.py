@@ -30,9 +30,12 @@ def import_file(
     ] = None,
     algorithm: Annotated[
         str | None,
-        typer.Option(help="For radios: drpc on all links, or num on those that can be on at once."),
+        typer.Option(help="For radios: num on links that can be on at once (default), or drpc."),
     ] = None,
     unit: Annotated[str | None, typer.Option(help="Of plain gains: linear or dB.")] = None,
+    between: Annotated[
+        str | None, typer.Option(help="What a matrix with no names is over: links or nodes.")
+    ] = None,
     channel: Annotated[int | None, typer.Option(help="Of a k7 trace (the lowest).")] = None,
     tx_power: Annotated[
         str | None, typer.Option(metavar="POWER", help="At which RSSI was measured (0 dBm).")
@@ -45,8 +48,9 @@ def import_file(
     from numesh.model.importers.formats import import_scenario
 
     wired = {"capacity": capacity, "directed": directed or None}
-    radio = {"range": range, "algorithm": algorithm, "unit": unit, "channel": channel}
-    given = {"format": format, "flows": flows, "seed": seed, "tx_power": tx_power, **wired, **radio}
+    radio = {"range": range, "algorithm": algorithm}
+    measured = {"unit": unit, "between": between, "channel": channel, "tx_power": tx_power}
+    given = {"format": format, "flows": flows, "seed": seed, **wired, **radio, **measured}
     try:
         options = validate(Options, given)
     except InputError as error:

@@ -43,10 +43,18 @@ class Gains:
     matrices: list[list[list[float]]] = field(default_factory=list)
     noise: dict[str, float] = field(default_factory=dict)
     channels: list[int] = field(default_factory=list)  # Those that were measured.
-    from_rssi: bool = False
+    level: str = "gain"  # What the file's numbers were: "gain", "loss", "rssi" or "dB".
 
     def add(self, sender: str, receiver: str, time: float, gain: float) -> None:
         self.pairs.setdefault(sender, {}).setdefault(receiver, []).append((time, gain))
+
+    def refuse_unused(self, options: GainTrace) -> None:
+        if options.channel is not None and not self.channels:
+            raise InputError("it has no channels to choose from")
+        if options.tx_power and self.level != "rssi":
+            raise InputError("it holds gains, not RSSI, so a transmit power has no effect")
+        if options.unit == "linear" and self.level != "gain":
+            raise InputError("its numbers are in dB, not linear")
 
 
 def lists_gains(text: str) -> bool:
@@ -78,7 +86,7 @@ def _pair_table(table: Table) -> Table | None:
 
 
 def _tossim(text: str) -> Gains:
-    gains = Gains()
+    gains = Gains(level="dB")
     for line, said in numbered_lines(text):
         match said.lower().split()[:1] + said.split()[1:]:
             case ["gain", sender, receiver, level]:
@@ -100,7 +108,7 @@ def _from_decibels(word: str, line: int) -> float:
 
 def _pairs(table: Table, options: GainTrace) -> Gains:
     level = next(level for level in _LEVELS if level in table.columns)
-    gains = Gains(from_rssi=level == "rssi")
+    gains = Gains(level=level)
     for row in table.rows:
         table.text(row, "target")
     rows = [row for row in table.rows if table.has(row, level)]  # No packet, no RSSI.

@@ -48,10 +48,7 @@ def _measured(trace: GainTrace, path: Path) -> GainTrace:
     gains = parse_gains(read_bytes(path), trace)
     if trace.channel is None and len(gains.channels) > 1:
         raise InputError(f"choose one of its channels with `channel`: {str(gains.channels)[1:-1]}")
-    if trace.channel is not None and not gains.channels:
-        raise InputError("it has no channels for `channel` to choose from")
-    if trace.tx_power and not gains.from_rssi:
-        raise InputError("it holds gains, not RSSI, so `tx_power` has no effect")
+    gains.refuse_unused(trace)
     read = {"matrices": gains.matrices} if gains.matrices else {"pairs": gains.pairs}
     kept = {"between": trace.between, "interval": trace.interval}
     inlined: GainTrace = validate(GainTrace, kept | read)

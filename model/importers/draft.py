@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from numesh.model.schema.base import Spec
+from numesh.model.truth import Between
 from numesh.model.units import Capacity, Count, Distance, Power
 
 Format = Literal["sndlib", "graphml", "gml", "netjson", "node-link", "edges", "positions", "gains"]
@@ -29,6 +30,7 @@ class Options(Spec):
     range: Distance | None = None
     algorithm: Literal["num", "drpc"] | None = None
     unit: Literal["linear", "dB"] | None = None
+    between: Between | None = None
     channel: Count | None = None
     tx_power: Power | None = None
 

@@ -20,7 +20,7 @@ from numesh.model.importers.xml_files import parse_graphml, parse_xml
 from numesh.model.schema.channel import GainTrace
 
 _SIGNS: dict[Format, str] = {
-    "graphml": r"\A\s*<[\s\S]*<(\w+:)?graphml\b|\A\s*<(\w+:)?graphml\b",
+    "graphml": r"\A\s*(?=<)[\s\S]*?<(\w+:)?graphml\b",
     "sndlib": r"\A\s*<|\A\s*\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$",
     "netjson": r'\A\s*\{[\s\S]*"type"\s*:\s*"Network(Graph|Collection)"',
     "gains": r'\A\s*"?\{.*\n+.*\bsrc\b.*\bdst\b.*rssi',
@@ -32,7 +32,7 @@ _USED_BY = {  # The options that only some formats have a use for.
     "directed": ("edges",),
     "range": ("positions",),
     "algorithm": ("positions", "gains"),
-    **dict.fromkeys(("unit", "channel", "tx_power"), ("gains",)),
+    **dict.fromkeys(("unit", "between", "channel", "tx_power"), ("gains",)),
 }
 
 
@@ -47,7 +47,9 @@ def import_scenario(path: Path, options: Options) -> Draft:
         draft.note(f"Imported from {path.name}, read as {format}.")
         if format == "gains":
             trace = GainTrace(unit=options.unit, channel=options.channel, tx_power=options.tx_power)
-            write_measured(parse_gains(content, trace), path, options, draft)
+            gains = parse_gains(content, trace)
+            gains.refuse_unused(trace)
+            write_measured(gains, path, options, draft)
         elif format == "positions":
             write_positions(parse_positions(Table.of(decode(content)), draft), options, draft)
         else:

@@ -49,6 +49,9 @@ class Graph:
             unit = "Mb/s" if SPEEDS[attribute.lower()] == 1 else "bit/s"
             draft.note(f"Capacities are the attribute `{attribute}`; plain numbers are in {unit}.")
         draft.note("Other attributes, such as weights and coordinates, are not used.")
+        # Ties between routes go by the order of links, in which a graph's formats differ.
+        rank = {name: index for index, name in enumerate(names.values())}
+        edges.sort(key=lambda edge: (rank[edge.source], rank[edge.target]))
         return Topology(list(names.values()), edges)
 
     def _labels(self, draft: Draft) -> dict[str, str]:
@@ -94,7 +97,7 @@ def speed_of(attributes: Attributes, link: str) -> tuple[str, float | None]:
     return "", None
 
 
-def scenario_from_graph(
+def from_networkx(
     graph: Any, *, flows: int | None = None, capacity: float | str | None = None, seed: int = 0
 ) -> dict[str, Any]:
     """A wired scenario from a networkx graph, with `flows` flows between seeded random pairs.

@@ -17,7 +17,9 @@ from numesh.model.routing import Router
 BANDWIDTH = 2.0  # MHz. This and the noise are those of an IEEE 802.15.4 radio.
 NOISE = 1e-13  # W: -100 dBm.
 GOOD_SINR = 10.0  # What a link needs to count as one, and for the high-SINR curve to hold.
+MOST_KEPT = 200  # Links, up to which those with no flow are listed too.
 USUAL_FLOWS = 4
+HOP_BIAS = 20  # Without one, light traffic wanders all over the network.
 BUSY = 0.5  # The share of slots that the traffic would need with one link on at a time.
 
 Pair = tuple[int, int]  # Sender and receiver.
@@ -34,7 +36,7 @@ class Site:
     power: float
     channel: dict[str, Any]
     noise: dict[str, float] = field(default_factory=dict)
-    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    specs: dict[str, Any] = field(default_factory=dict)  # What goes under `nodes`.
 
     def noise_at(self, node: int) -> float:
         return self.noise.get(self.nodes[node], NOISE)
@@ -54,30 +56,32 @@ def write_radio(site: Site, options: Options, draft: Draft) -> None:
     if not site.links:
         raise InputError("no node is in range of another")
     limits.at_most(limits.LINKS, len(site.links), "links")
-    together = _on_together(site)
-    algorithm = options.algorithm or ("num" if len(together) == len(site.links) else "drpc")
+    together, algorithm = _on_together(site), options.algorithm or "num"
     if len(together) < len(site.links):
         remedy = {
-            "drpc": "So `drpc` lets them take turns; --algorithm num keeps {} that can.",
-            "num": "So it keeps {} that can; --algorithm drpc lets them all take turns.",
+            "num": "So only {} carry a flow; --algorithm drpc lets them all take turns.",
+            "drpc": "So `drpc` lets them take turns; --algorithm num uses {} that can.",
         }[algorithm].format(len(together))
         cause = "they share nodes or drown one another"
         draft.warn(f"Its {len(site.links)} links cannot all be on at once: {cause}. {remedy}")
-    pairs = site.links if algorithm == "drpc" else sorted(together[: options.flows])
+    pairs, in_use = site.links, set(together[: options.flows])
+    if algorithm == "num" and len(pairs) > MOST_KEPT:
+        draft.note("Links with no flow are left out, since each would be an agent.")
+        pairs = sorted(in_use)
     named: dict[str, Pair] = {}
     for sender, receiver in pairs:
         named[fresh(f"{site.nodes[sender]}-{site.nodes[receiver]}", named)] = sender, receiver
     scenario = draft.scenario
     if algorithm == "drpc":
-        scenario["algorithm"] = {"name": "drpc", "hop_bias": 20}
+        scenario["algorithm"] = {"name": "drpc", "hop_bias": HOP_BIAS}
         flows = _light_traffic(site, named, options, draft)
     else:
         scenario["algorithm"] = {"name": "num"}
-        draft.note("It gives no traffic, so each link has one flow, with a logarithmic utility.")
-        flows = {name: {"path": [name]} for name in named}
+        draft.note("It gives no traffic, so a flow crosses one link, with a logarithmic utility.")
+        flows = {name: {"path": [name]} for name, pair in named.items() if pair in in_use}
     scenario["radio"] = radio_defaults(site.power, draft)
-    if site.positions:
-        scenario["nodes"] = {name: {"position": [*at]} for name, at in site.positions.items()}
+    if site.specs:
+        scenario["nodes"] = site.specs
     links = {name: _link(site, *pair) for name, pair in named.items()}
     scenario |= {"links": links, "flows": flows, "channel": site.channel}
 

@@ -49,7 +49,7 @@ def write_positions(positions: Positions, options: Options, draft: Draft) -> Non
         strongest=gains,
         power=EDGE_SNR * NOISE * max(reach, 1) ** EXPONENT / REFERENCE_GAIN,
         channel={"path_loss": {"exponent": EXPONENT, "reference_gain": "-40 dB"}},
-        positions=positions,
+        specs={name: {"position": [*at]} for name, at in positions.items()},
     )
     write_radio(site, options, draft)
 
@@ -71,7 +71,7 @@ def write_measured(gains: Gains, path: Path, options: Options, draft: Draft) -> 
     draft.note("The gains stay in their file. Its path may be made relative to this scenario.")
     if options.unit:
         trace["unit"] = options.unit
-    else:
+    elif gains.level == "gain":
         draft.note("Gains with no unit are in dB if they are negative, and else linear (--unit).")
     if gains.channels:
         trace["channel"] = gains.channels[0] if options.channel is None else options.channel
@@ -79,15 +79,17 @@ def write_measured(gains: Gains, path: Path, options: Options, draft: Draft) -> 
         tell(f"Only channel {trace['channel']} is used (--channel).")
     if options.tx_power:
         trace["tx_power"] = options.tx_power
-    elif gains.from_rssi:
+    elif gains.level == "rssi":
         draft.warn("RSSI is taken to have been measured at 0 dBm. Set another with --tx-power.")
     if gains.matrices:
-        _write_matrices(gains, trace, options, draft)
+        _write_matrices(np.array(gains.matrices), trace, options, draft)
+    elif options.between == "links":
+        raise InputError("it names its radios, which are imported as nodes; drop --between")
     else:
-        _write_pairs(gains, trace, options, draft)
+        _write_heard(_site_of_pairs(gains, trace, draft), options, draft)
 
 
-def _write_pairs(gains: Gains, trace: dict[str, Any], options: Options, draft: Draft) -> None:
+def _site_of_pairs(gains: Gains, trace: dict[str, Any], draft: Draft) -> Site:
     names = {name for sender, heard in gains.pairs.items() for name in (sender, *heard)}
     limits.at_most(limits.RADIOS, len(names), "nodes")
     nodes = sorted(names, key=lambda name: (len(name), name))
@@ -106,58 +108,52 @@ def _write_pairs(gains: Gains, trace: dict[str, Any], options: Options, draft: D
             f"Its {duration:g} s are played in {math.ceil(duration / slot_time)} slots. Each gain "
             "holds until it is measured again, and the last ones hold for good."
         )
-    power = options.tx_power or USUAL_TX_POWER
-    site = Site(nodes, [], weakest, strongest, power, {"trace": trace}, gains.noise)
-    heard_pairs = ((a, b) for a, b in np.argwhere(weakest.T).tolist() if a != b)
-    site.links = [pair for pair in heard_pairs if site.snr(pair) >= GOOD_SINR]
-    draft.note(
-        "A pair whose SNR never falls below 10 dB has a link. Weaker pairs only interfere, and "
-        "pairs that were never heard have no gain. Delivery ratios are not used."
-    )
+    draft.note("Pairs that it does not list have no gain. Delivery ratios are not used.")
     if gains.noise:
         draft.note("A link's noise is the mean that the file gives for its receiver.")
+    power = trace.get("tx_power", USUAL_TX_POWER)
+    return Site(nodes, [], weakest, strongest, power, {"trace": trace}, gains.noise)
+
+
+def _write_heard(site: Site, options: Options, draft: Draft) -> None:
+    heard = ((a, b) for a, b in np.argwhere(site.weakest.T).tolist() if a != b)
+    site.links = [pair for pair in heard if site.snr(pair) >= GOOD_SINR]
+    draft.note("A pair whose SNR never falls below 10 dB has a link. Weaker pairs only interfere.")
     write_radio(site, options, draft)
 
 
-def _write_matrices(gains: Gains, trace: dict[str, Any], options: Options, draft: Draft) -> None:
-    """With no names, a diagonal that is empty means nodes, and one that is full means links."""
-    matrices = np.array(gains.matrices)
-    size = matrices.shape[1]
+def _write_matrices(
+    matrices: Floats, trace: dict[str, Any], options: Options, draft: Draft
+) -> None:
+    direct, order = matrices.diagonal(axis1=1, axis2=2), range(matrices.shape[1])
+    between = options.between or ("links" if direct.any() else "nodes")
     draft.note("A row is a receiver and a column a transmitter. Each matrix lasts one slot.")
-    direct = matrices.diagonal(axis1=1, axis2=2)
-    if (
-        np.isin(direct, (0, 1)).all()
-        and (not direct.all() or matrices.sum() - direct.sum() < 1e-3 * matrices.size)
-        and size > 1
-    ):
-        draft.warn("Its diagonal is empty or 0 dB, so it is read as gains between nodes.")
-        site = Site(
-            [f"n{at}" for at in range(size)],
-            [],
-            matrices.min(axis=0),
-            matrices.max(axis=0),
-            USUAL_TX_POWER,
-            {"trace": trace | {"between": "nodes"}},
+    if not options.between:
+        state = "full" if direct.any() else "empty"
+        draft.warn(
+            f"Its diagonal is {state}, so it is read as gains between {between} (--between)."
         )
-        pairs = ((a, b) for a in range(size) for b in range(size) if a != b)
-        site.links = [pair for pair in pairs if site.snr(pair) >= GOOD_SINR]
-        draft.scenario["nodes"] = {name: {} for name in site.nodes}
-        draft.note("A pair whose SNR never falls below 10 dB has a link.")
-        write_radio(site, options, draft)
+    channel = {"trace": trace | {"between": between}}
+    if between == "nodes":
+        extremes = matrices.min(axis=0), matrices.max(axis=0)
+        site = Site([f"n{at}" for at in order], [], *extremes, USUAL_TX_POWER, channel)
+        site.specs = {name: {} for name in site.nodes}  # They give the matrix its order.
+        _write_heard(site, options, draft)
         return
     if options.algorithm == "drpc" or options.flows:
         raise InputError("gains between links name no nodes, so each link gets one flow of `num`")
-    draft.note("Its diagonal is full, so it is read as gains between links, with a flow on each.")
-    worst = (matrices.sum(axis=2) - direct) >= direct
-    if worst.any():
+    if not direct.any(axis=0).all():
+        raise InputError("a link's direct gain, on the diagonal, is zero; try --between nodes")
+    if (matrices.sum(axis=2) >= 2 * direct).any():
         draft.warn(
             "At equal powers some links hear more interference than signal, so they may not all be "
             "on at once. If not, remove some flows, or name the links' ends and use `drpc`."
         )
+    draft.note("It gives no traffic, so each link has one flow, with a logarithmic utility.")
     draft.scenario |= {
         "algorithm": {"name": "num"},
         "radio": radio_defaults(1.0, draft),
-        "links": {f"l{at}": {} for at in range(size)},
-        "flows": {f"f{at}": {"path": [f"l{at}"]} for at in range(size)},
-        "channel": {"trace": trace},
+        "links": {f"l{at}": {} for at in order},
+        "flows": {f"f{at}": {"path": [f"l{at}"]} for at in order},
+        "channel": channel,
     }

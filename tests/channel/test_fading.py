@@ -126,15 +126,17 @@ def test_memory_stays_flat_over_a_million_slots(mobility):
     channel = channel_of(
         pairs(1), channel={"path_loss": {"exponent": 3}, "fading": fading}, mobility=mobility
     )
-    tracemalloc.start()
+    for first in range(0, 900_000, 2000):
+        channel.gains(first, 2000)
+    tracemalloc.start()  # Only now, because it slows everything.
     try:
         held = []
-        for first in range(0, 1_000_000, 2000):
+        for first in range(900_000, 1_000_000, 2000):
             channel.gains(first, 2000)
             held.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
-    assert held[-1] - held[10] < 100_000  # One float for each slot would be 8 MB.
+    assert held[-1] - held[10] < 100_000  # One float for each slot would be 640 kB.
 
 
 def test_the_seed_matters():

@@ -155,7 +155,8 @@ def simulate(text, node, times):
 )
 def test_every_node_of_a_real_ns2_trace(name, ids, seconds):
     file, ids, slots = public_data(f"mobility/{name}"), [*map(str, ids)], np.arange(271)
-    assert list(parse_movements(text := file.read_text())) == ids
+    text = file.read_text()
+    assert list(parse_movements(text)) == ids
     found = traced(file, ids, seconds / 270).at(slots, ids)
     for index, node in enumerate(ids):
         assert_allclose(found[:, index], [*simulate(text, node, slots * seconds / 270)], atol=1e-6)
