@@ -12,7 +12,7 @@ from numesh.model.water_filling import Supply, Taste
 HISTORY = 16_384  # The slots remembered.
 REVIEW = 128  # Slots between looks at whether the survey is out of date.
 GROWTH = 4  # A survey is redone once this many times the slots behind it have been seen.
-SURPRISE = 6.0  # Standard errors by which recent slots must differ, to be a new channel.
+SURPRISE = 4.5  # Standard errors by which recent slots must differ, to be a new channel.
 LEVELS = 24
 
 
@@ -49,6 +49,10 @@ class Surveyor:
 
 
 def _has_changed(samples: Floats) -> bool:
+    """A short window notices a jump quickly, and a long one notices a creep."""
     amplitudes = np.sqrt(samples)
-    shift = abs(amplitudes[-REVIEW:].mean() - amplitudes.mean())
-    return bool(shift > SURPRISE * amplitudes.std() / REVIEW**0.5 + 1e-9 * amplitudes.mean())
+    mean, spread = amplitudes.mean(), amplitudes.std() + 1e-9 * amplitudes.mean()
+    return any(
+        abs(amplitudes[-window:].mean() - mean) > SURPRISE * spread / window**0.5
+        for window in (REVIEW, 4 * REVIEW, 16 * REVIEW)
+    )

@@ -22,7 +22,7 @@ FIT_RANGE = 10  # The paper's fit covers smoothed rates up to this multiple of t
 
 def myopic(taste: Taste) -> Worth:
     """Marginal utility, which is all that a source has before the first survey."""
-    return _power_law(taste.weight, taste.exponent)
+    return power_law(taste.weight, taste.exponent)
 
 
 def appraise(taste: Taste, survey: Survey, policy: Policy) -> Worth:
@@ -33,7 +33,7 @@ def appraise(taste: Taste, survey: Survey, policy: Policy) -> Worth:
     prices = marginal_values(taste, supply, levels)
     if policy == "paper":
         fitted = GRID <= FIT_RANGE
-        return _power_law(*minimax_fit(levels[fitted], integrate(levels, prices)[fitted]))
+        return power_law(*minimax_fit(levels[fitted], integrate(levels, prices)[fitted]))
     return Worth(tuple(np.log(prices[::-1]).tolist()), tuple(np.log(levels[::-1]).tolist()))
 
 
@@ -90,7 +90,7 @@ def _fair_share(supply: Supply, taste: Taste, steady_price: float) -> Supply:
     return supply._replace(qualities=share * supply.qualities)
 
 
-def _power_law(weight: float, exponent: float) -> Worth:
+def power_law(weight: float, exponent: float) -> Worth:
     """The slope of `weight * level ** exponent`."""
     at_one = math.log(weight * exponent)
     return Worth((at_one, at_one + 1 - exponent), (0.0, -1.0))

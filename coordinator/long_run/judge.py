@@ -17,7 +17,7 @@ WARM_UP = 0.2  # The share of a phase that is left out of its means.
 LEAST_SLOTS = 1000  # A shorter phase gets no verdict.
 PATIENCE = 20_000  # Slots after which a run that is going badly, or is in motion, may stop.
 MOST_SLOTS = 200_000  # Where a run without `slots` stops, whatever its verdict.
-PRECISION = 0.0015  # The standard error of the gap at which such a run stops early.
+PRECISION = 0.0015  # The objective's relative standard error at which such a run stops early.
 MEMORY = 0.998  # Per slot, of the moving average that live views see as the distance.
 
 Quantities = dict[str, Floats]
@@ -104,9 +104,10 @@ class LongRunJudge(Judge):
         if self.moving or self._totals.count < max(self._next_look, 4 * self.memory):
             return False
         self._next_look = self._totals.count + LEAST_SLOTS
-        evidence = self._evidence(self._batches())
-        verdict, _ = weigh(evidence)
-        if verdict in ("match", "gap") and evidence.gap.error <= PRECISION:
+        batches = self._batches()
+        verdict, _ = weigh(self._evidence(batches))
+        error = self._estimate(batches)[1]["objective"].item()
+        if verdict in ("match", "gap") and error <= PRECISION * self.scale:
             return True
         return verdict != "undecided" and self._slots >= PATIENCE
 
