@@ -125,7 +125,8 @@ export class NetworkMap {
       set(wire, { d: shape.line, "stroke-width": thickness.toFixed(1) });
       set(head, { d: shape.head });
       set(label, shape.label);
-      say(label, down || this.links.length <= MOST_LINK_LABELS ? shorten(name, 14) : "");
+      const words = [down && "✕", this.links.length <= MOST_LINK_LABELS && shorten(name, 14)];
+      say(label, words.filter(Boolean).join(" "));
       say(title, `Link ${name}, ${down ? "down" : `load ${figure(load)}, ${use ? percent(use) : "none"} of its capacity`}`);
     });
   }

@@ -7,12 +7,14 @@ export const COLOURS = [
 const AMONG_MANY = 5; // Coloured at first, where there are more than colours.
 
 export class Palette {
-  /** The colour of each place in `names` that has one. */
+  /** The colour of each place in the group that has one. */
   picked = new Map();
 
-  constructor(names) {
-    const count = names.length <= COLOURS.length ? names.length : AMONG_MANY;
-    for (let n = 0; n < count; n++) this.toggle(Math.floor((n * names.length) / count));
+  /** Colours them all if it can, and otherwise the largest. */
+  begin(sizes) {
+    const places = [...sizes.keys()];
+    if (places.length > COLOURS.length) places.sort((a, b) => sizes[b] - sizes[a]).splice(AMONG_MANY);
+    for (const at of places) this.toggle(at);
   }
 
   toggle(at) {

@@ -5,11 +5,12 @@ import { find, html, inSight, say, set } from "./dom.js";
 import { drawGains } from "./gains.js";
 import { NetworkMap } from "./map.js";
 import { Palette } from "./palette.js";
-import { GROUPS } from "./run.js";
+import { GROUPS, named } from "./run.js";
 import { GroupTable } from "./tables.js";
 import { count, eventWords, figure, percent } from "./words.js";
 
 const CHARTS_BESIDE_THE_MAP = 4;
+const SIZES = { flows: "rate", links: "load", nodes: "backlog" };
 
 export class View {
   #charts = [];
@@ -26,7 +27,7 @@ export class View {
     say(find("#hint"), actions ? `Click a link to fail or restore it.${drag}` : "at the end of the run");
 
     this.map = new NetworkMap(find("#map"), about, actions);
-    this.palettes = Object.fromEntries(GROUPS.map((group) => [group, new Palette(about[group])]));
+    this.palettes = Object.fromEntries(GROUPS.map((group) => [group, new Palette()]));
     const lit = { flows: (name) => this.run.phase.paths[name], links: (name) => [name], nodes: () => [] };
     this.tables = GROUPS.map((group) => new GroupTable(find(`#${group}`), group, about[group], {
       palette: this.palettes[group],
@@ -36,7 +37,9 @@ export class View {
     }));
 
     const options = { signal: this.#leaving.signal };
-    find("#chart-bar").addEventListener("change", () => this.#redraw(), options);
+    for (const choices of ["#chart-bar", "#enlarged"]) {
+      find(choices).addEventListener("change", () => this.#redraw(), options);
+    }
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#redraw(), options);
     addEventListener("resize", () => this.#redraw(), options);
     addEventListener("scrollend", () => this.drawCharts(), options);
@@ -51,8 +54,8 @@ export class View {
       find("#nodes").hidden = find("#queue-key").hidden = !run.now.nodes.backlog;
       find("#gains").hidden = !run.gains;
       find("#gains").classList.toggle("small", run.gains?.names.length < 3);
-      for (const table of this.tables) if (!table.card.hidden) table.draw(run);
       if (!this.#charts.length) this.#placeCharts();
+      for (const table of this.tables) if (!table.card.hidden) table.draw(run);
     }
     this.map.draw(run);
   }
@@ -87,11 +90,16 @@ export class View {
   }
 
   #placeCharts() {
-    this.#charts = chartsOf(this.run, this.palettes);
+    const { run } = this;
+    for (const [group, quantity] of Object.entries(SIZES)) {
+      const size = (name, at) => named(run.reference[group], name)?.[quantity] ?? run.value(group, quantity, at);
+      this.palettes[group].begin(run.about[group].map(size));
+    }
+    this.#charts = chartsOf(run, this.palettes);
     const cards = this.#charts.map(({ card }) => card);
     find("#charts").replaceChildren(...cards.slice(0, CHARTS_BESIDE_THE_MAP));
     find("#more-charts").replaceChildren(...cards.slice(CHARTS_BESIDE_THE_MAP));
-    find("#averaging").hidden = !this.run.hasMeans;
+    find("#averaging").hidden = !run.hasMeans;
   }
 
   #drawHead() {
