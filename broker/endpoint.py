@@ -50,6 +50,7 @@ class Endpoint:
         self._streams: dict[str, _Stream] = {}
         self._pack = msgpack.Packer(buf_size=1024).pack
         self._echo = asyncio.Event()
+        self.transport.on_connect = lambda: self.post(name, None)
 
     @asynccontextmanager
     async def connected(self, patience: float = 60) -> AsyncIterator["Endpoint"]:

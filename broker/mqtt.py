@@ -9,10 +9,10 @@ import os
 import secrets
 import socket
 import ssl
-from collections import deque
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from functools import lru_cache
+from typing import Any
 from urllib.parse import quote, unquote
 
 import aiomqtt
@@ -40,50 +40,33 @@ class Mqtt(Transport):
     async def connected(self) -> AsyncIterator[None]:
         if not self.access.url.username:
             self.access.require_protection(self.access.host)
-        self._outbox: deque[tuple[str, bytes]] = deque(maxlen=MAX_QUEUED)
-        self._posted = asyncio.Event()
+        self._line: _Line | None = None
         session = asyncio.create_task(self._stay_connected(_tls(self.access)))
         try:
             yield
         finally:
-            for _ in range(20):  # A last word, such as a farewell, gets a moment to leave.
-                if self._posted.is_set() and not self.trouble:
-                    await asyncio.sleep(0.01)
             session.cancel()
-            with suppress(asyncio.CancelledError):
-                await session
+            await asyncio.wait([session])
 
     def send(self, receiver: str, frame: bytes) -> None:
-        self._outbox.append((topic(self.access.run, receiver), frame))
-        self._posted.set()
+        if self._line:
+            self._line.publish(topic(self.access.run, receiver), frame)
 
     async def _stay_connected(self, tls: ssl.SSLContext | None) -> None:
         while True:
             try:
                 # aiomqtt neither reconnects nor subscribes again, so each attempt is a new client.
-                async with self._client(tls) as client, asyncio.TaskGroup() as tasks:
+                async with self._client(tls) as client:
+                    line = _Line(client, self.on_frame)
                     await client.subscribe(topic(self.access.run, self.name))
-                    self.trouble = ""
-                    tasks.create_task(self._publish(client))
-                    async for message in client.messages:
-                        self._receive(bytes(message.payload))
-            except* (aiomqtt.MqttError, OSError) as errors:
-                self.trouble = str(errors.exceptions[0])
+                    self._line, self.trouble = line, ""
+                    self.on_connect()
+                    await anext(client.messages)  # None comes this way. It raises on a disconnect.
+            except (aiomqtt.MqttError, OSError) as error:
+                self.trouble = str(error)
+            finally:
+                self._line = None
             await asyncio.sleep(RETRY)
-
-    def _receive(self, frame: bytes) -> None:
-        try:
-            self.on_frame(frame)
-        except Exception as error:  # As for any callback: it is logged, and the connection lives.
-            context = {"message": "a frame could not be handled", "exception": error}
-            asyncio.get_running_loop().call_exception_handler(context)
-
-    async def _publish(self, client: aiomqtt.Client) -> None:
-        while True:
-            await self._posted.wait()
-            while self._outbox:
-                await client.publish(*self._outbox.popleft())
-            self._posted.clear()
 
     def _client(self, tls: ssl.SSLContext | None) -> aiomqtt.Client:
         access, url = self.access, self.access.url
@@ -101,9 +84,47 @@ class Mqtt(Transport):
             identifier=f"numesh{secrets.token_hex(8)}",
             tls_context=tls,
             socket_options=[NO_DELAY],
-            max_queued_incoming_messages=MAX_QUEUED,
             timeout=30,
         )
+
+
+class _Line:
+    """The hot path of one connection.
+
+    aiomqtt spends tasks and several turns of the loop on each message, which costs more than all
+    the rest of a slot. So frames go straight to and from the paho client that it has connected.
+    """
+
+    def __init__(self, client: aiomqtt.Client, on_frame: Callable[[bytes], None]) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._on_frame = on_frame
+        self._unwritten = 0
+        self._paho = client._client
+        self._paho.on_publish = None
+        self._paho.on_message = self._receive
+        self._paho.on_socket_register_write = self._write_soon
+
+    def publish(self, topic: str, frame: bytes) -> None:
+        if self._unwritten < MAX_QUEUED:
+            self._unwritten += 1
+            self._paho.publish(topic, frame)
+
+    def _receive(self, _client: object, _data: object, message: Any) -> None:
+        try:
+            self._on_frame(message.payload)
+        except Exception as error:  # As for any callback: it is logged, and the connection lives.
+            self._loop.call_exception_handler({"message": "a frame failed", "exception": error})
+
+    def _write_soon(self, *_: object) -> None:
+        self._loop.call_soon(self._write)
+
+    def _write(self) -> None:
+        self._paho.loop_write()
+        if not self._paho.want_write():
+            self._unwritten = 0
+        elif connection := self._paho.socket():
+            # aiomqtt removes this writer once paho has nothing left.
+            self._loop.add_writer(connection.fileno(), self._write)
 
 
 def _tls(access: Access) -> ssl.SSLContext | None:

@@ -18,6 +18,7 @@ class Transport(ABC):
 
     def __init__(self, access: Access, name: str, on_frame: Callable[[bytes], None]) -> None:
         self.access, self.name, self.on_frame = access, name, on_frame
+        self.on_connect: Callable[[], None] = lambda: None  # For transports that queue nothing.
 
     @abstractmethod
     def connected(self) -> AbstractAsyncContextManager[None]:

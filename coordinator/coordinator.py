@@ -67,6 +67,9 @@ class Coordinator:
 
     async def run(self) -> dict[str, Any]:
         self.feed.publish(self._run_item())
+        end, events = self._conductor.end, self._timeline.network.scenario.events
+        if beyond := sum(event.slot >= end for event in events):
+            self.feed.warn(0, f"the run ends at slot {end}, before {beyond} of its events")
         failure: str | None = "the coordinator was stopped"
         conducting = asyncio.create_task(self._conductor.run())
         judging = asyncio.create_task(self._judge())

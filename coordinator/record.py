@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
 from numesh.coordinator.feed import Item
-from numesh.model.errors import InputError
+from numesh.model.errors import InputError, RunError
 
 FORMAT = 1
 HEAD, SCENARIO, METRICS, RESULT = "record.json", "scenario.json", "metrics.jsonl", "result.json"
@@ -36,7 +37,8 @@ class Recorder:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._metrics.close()
+        with suppress(OSError):  # Each line was flushed, or its failure raised, as it was written.
+            self._metrics.close()
 
     def write(self, item: Item) -> None:
         if item["type"] == "status":
@@ -49,7 +51,10 @@ class Recorder:
         self._save(RESULT, result)
 
     def _append(self, item: Item) -> None:
-        self._metrics.write(json.dumps(item, separators=(",", ":")) + "\n")
+        try:
+            self._metrics.write(json.dumps(item, separators=(",", ":")) + "\n")
+        except OSError as error:
+            raise RunError(f"cannot write the record in {self._folder}: {error.strerror}") from None
 
     def _save(self, name: str, document: dict[str, Any]) -> None:
         draft = self._folder / f"{name}.part"

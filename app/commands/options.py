@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -76,7 +78,8 @@ def open_job(scenario: str, overrides: list[str] | None) -> "Job":
     from numesh.job import Job, read
     from numesh.model.files.scenario import parse_override
 
-    return Job.of(read(scenario, dict(map(parse_override, overrides or []))))
+    with redirect_stdout(sys.stderr):  # A plug-in may print as it loads.
+        return Job.of(read(scenario, dict(map(parse_override, overrides or []))))
 
 
 def local_plug_ins(names: list[str] | None) -> tuple[tuple[str, Path], ...]:

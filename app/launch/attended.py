@@ -1,6 +1,7 @@
 """A run with a person at the terminal: progress, Ctrl-C, `inject`, `watch` and the dashboard."""
 
-from contextlib import AsyncExitStack
+import sys
+from contextlib import AsyncExitStack, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,9 @@ def attend(
                 progress.say(f"dashboard at {url}")
             return await running.run()
 
-    # A signal is how an endless run ends, so there it is followed by a result.
-    return until_signalled(
-        conduct(), wind_down=lambda: bool(settings.forever and coordinator and coordinator.stop())
-    )
+    def wind_down() -> bool:
+        """A signal is how an endless run ends, so there it is followed by a result."""
+        return bool(settings.forever and coordinator and coordinator.stop())
+
+    with redirect_stdout(sys.stderr):  # The prints of a user's agents must not spoil `--json`.
+        return until_signalled(conduct(), wind_down)

@@ -20,6 +20,7 @@ from numesh.launch.system import die_with_parent
 from numesh.model.errors import InputError, RunError
 
 STARTUP = 10  # Seconds.
+WATCH = 0.5  # Seconds between looks at whether it still runs.
 SETTINGS = f"""\
 set_tcp_nodelay true
 max_packet_size {2 * MAX_FRAME}
@@ -27,6 +28,7 @@ max_queued_messages {MAX_QUEUED}
 persistence false
 log_type error
 log_type information
+connection_messages false
 """
 RUNNING = " running"  # Ends the line that Mosquitto logs once it listens.
 
@@ -49,6 +51,20 @@ async def mosquitto(access: Access, extra_settings: str = "") -> AsyncIterator[A
         settings = f"user {pwd.getpwuid(os.getuid()).pw_name}\nlistener {port} {access.host}\n"
         settings += SETTINGS + _admission(access, folder) + extra_settings
         (folder / "mosquitto.conf").write_text(settings)
+        started = asyncio.Event()
+        serving = asyncio.create_task(_serve(program, folder, started))
+        try:
+            await _await_start(serving, started, folder / "log")
+            host = access.host.replace("0.0.0.0", "127.0.0.1")
+            yield replace(access, broker=f"{access.url.scheme}://{host}:{port}")
+        finally:
+            serving.cancel()
+            await asyncio.wait([serving])
+
+
+async def _serve(program: str, folder: Path, started: asyncio.Event) -> None:
+    """Keep Mosquitto running, unless it fails to start in the first place."""
+    while True:
         with (folder / "log").open("w") as log:
             server = subprocess.Popen(
                 [program, "-c", folder / "mosquitto.conf"],
@@ -58,12 +74,13 @@ async def mosquitto(access: Access, extra_settings: str = "") -> AsyncIterator[A
                 preexec_fn=partial(die_with_parent, os.getpid()),
             )
         try:
-            await _await_start(server, folder / "log")
-            host = access.host.replace("0.0.0.0", "127.0.0.1")
-            yield replace(access, broker=f"{access.url.scheme}://{host}:{port}")
+            while server.poll() is None:
+                await asyncio.sleep(WATCH if started.is_set() else 0.01)
         finally:
             server.kill()
             server.wait()
+        if not started.is_set():
+            return
 
 
 def _require(name: str) -> str:
@@ -90,11 +107,12 @@ def _free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-async def _await_start(server: subprocess.Popen[bytes], log: Path) -> None:
+async def _await_start(serving: asyncio.Task[None], started: asyncio.Event, log: Path) -> None:
     for _ in range(100 * STARTUP):
-        if f"{RUNNING}\n" in log.read_text():
-            return
-        if server.poll() is not None:
-            break
         await asyncio.sleep(0.01)
+        if f"{RUNNING}\n" in log.read_text():
+            started.set()
+            return
+        if serving.done():
+            break
     raise RunError(f"Mosquitto did not start:\n{log.read_text().rstrip()}")

@@ -1,9 +1,9 @@
 """Runs across three hosts, each a network namespace."""
 
+import subprocess
 import time
 from contextlib import ExitStack, contextmanager
 
-import psutil
 import pytest
 
 import numesh
@@ -56,12 +56,8 @@ def test_three_hosts_give_the_digest_of_one(machines, scheme, scenario):
 def test_agents_on_different_hosts_talk_peer_to_peer(machines):
     with spread(machines, "tcp", "upf-mesh", "--pace", 20, "--forever") as (live, _, _):
         live.latest("status")
-        peers = {
-            each.raddr.ip
-            for each in psutil.Process(live.pid("channel")).net_connections()
-            if each.raddr
-        }
-    assert machines[2].address in peers
+        sockets = subprocess.check_output([*machines[1].prefix, "ss", "-Htn"], text=True)
+    assert f"{machines[2].address}:" in sockets
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "mqtt"])

@@ -46,6 +46,13 @@ def test_a_broker_restart_in_mid_run_loses_nothing():
     assert (result["digest"], result["run"]["restarts"]) == (in_memory("link-failure"), 0)
 
 
+def test_a_run_restarts_its_own_mosquitto():
+    with Live("run", "link-failure", "--transport", "mqtt", "--pace", 200, "--workers", 2) as live:
+        live.latest("status")
+        next(process for process in live.descendants() if process.name() == "mosquitto").kill()
+        assert live.result()["digest"] == in_memory("link-failure")
+
+
 def test_two_runs_on_one_broker_do_not_hear_each_other_whatever_their_names():
     url = f"mqtt://127.0.0.1:{free_port()}"
     run = ("run", "link-failure", "--broker", url, "--pace", 300, "--run")

@@ -1,5 +1,6 @@
 """The guide's algorithm, taken from the guide itself, and others like it."""
 
+import json
 import os
 import re
 import shlex
@@ -31,6 +32,15 @@ def test_the_guides_commands_give_match_and_the_same_digest_in_memory():
         assert (result["verdict"], result["run"]["agent_processes"]) == ("match", 17)
         assert rates(result)["long"] == pytest.approx(1 / 9, rel=1e-3)
         assert cli_json(*arguments, "--transport", "memory")["digest"] == result["digest"]
+
+
+@pytest.mark.parametrize("transport", ["zmq", "memory"])
+def test_its_prints_do_not_spoil_json(my_algo, transport):
+    my_algo.write_text(
+        CODE.replace("self.price = 1.0", "self.price = print('hi') or 1") + "print()"
+    )
+    done = cli("run", "parking-lot", *SET, "--transport", transport, "--json")
+    assert (json.loads(done.stdout)["verdict"], done.stderr.count("hi")) == ("match", 8)
 
 
 def test_it_follows_events():

@@ -67,6 +67,11 @@ def test_the_digest_tells_runs_apart():
     assert one["digest"] != other["digest"]
 
 
+def test_events_beyond_the_end_draw_a_warning():
+    result = numesh.run("link-failure", set={"slots": 400}, transport="memory")
+    assert result["warnings"] == ["slot 0: the run ends at slot 400, before 1 of its events"]
+
+
 def test_too_few_slots_exit_with_1():
     result = cli_json("run", "parking-lot", "--transport", "memory", "--set", "slots=5", code=1)
     assert (result["verdict"], result["slots"]) == ("undecided", 5)
