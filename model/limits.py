@@ -11,6 +11,8 @@ FLOWS = 200_000
 RADIOS = 5_000  # Rows of the gain matrix that the channel server works out in every slot.
 TRACE_VALUES = 5_000_000  # A trace travels inside its scenario.
 
+TOO_DEEP = f"it is nested more than {NESTING} deep"
+
 
 def at_most(limit: int, count: int, what: str, key: Key = ()) -> None:
     if count > limit:

@@ -14,9 +14,8 @@ from typing import Any, Self
 from numesh.model.errors import InputError, Key
 from numesh.model.files.text import LineError, read_text, unzipped
 from numesh.model.files.yaml_tree import parse_yaml, yaml_line
-from numesh.model.limits import NESTING
+from numesh.model.limits import TOO_DEEP
 
-TOO_DEEP = f"it is nested more than {NESTING} deep"
 _TOML_STATEMENT = re.compile(r"^[ \t]*(?:\[.*\][ \t]*(?:#.*)?$|[^\s=\[{#][^=\n]*=)", re.MULTILINE)
 
 

@@ -60,13 +60,18 @@ def csv_matrices(table: Table, unit: str | None) -> tuple[list[str], list[str], 
     if _is_header(rows):  # Its names are numbers.
         header, rows = rows[0], rows[1:]
     elif all(_is_value(row.cells[0]) for row in rows):
-        return [], [], _unnamed(table, rows, unit)
+        matrices, above = _unnamed(table, rows, unit), table.rows[first - 1].cells if first else []
+        named = table.separator != " " and 1 < len(set(above)) == len(matrices[0]) == len(rows)
+        return (above, above, matrices) if named else ([], [], matrices)
     elif first:
         header = table.rows[first - 1]
     else:
         raise LineError("its rows have names, so its columns need them too", rows[0].line)
     senders, receivers = header.cells[-len(rows) :], [row.cells[0] for row in rows]
-    if sorted(senders) != sorted(set(receivers)):
+    if sorted(senders) != sorted(receivers):
+        spelling = {name.casefold(): name for name in receivers}
+        senders = [spelling.get(name.casefold(), name) for name in senders]
+    if sorted(senders) != sorted(set(receivers)) or not all(senders):
         raise LineError("rows and columns must have the same names, once each", header.line)
     Table(rows, table.separator).refuse_wider_than(len(rows) + 1)
     cells = [(row.line, row.cell(1 + column)) for row in rows for column in range(len(rows))]

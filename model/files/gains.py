@@ -1,14 +1,13 @@
 """Measured gains: k7 connectivity traces, TOSSIM files, and lists of pairs in CSV."""
 
-import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from numesh.model import limits
 from numesh.model.errors import InputError
 from numesh.model.files.gain_matrices import NPY_MARK, csv_matrices, linear, npy_matrices
-from numesh.model.files.tables import Row, Table, is_number
-from numesh.model.files.text import LineError, decode, finite, numbered_lines
+from numesh.model.files.tables import SAMPLED_LINES, Row, Table, is_number
+from numesh.model.files.text import LineError, decode
 from numesh.model.schema.channel import GainTrace
 from numesh.model.units import POWER, RATIO, TIME
 
@@ -32,7 +31,6 @@ _COLUMNS = ENDS | {
     "channel": ("channel",),
 }
 _LEVELS = ("gain", "loss", "rssi")
-_TOSSIM = re.compile(r"^[ \t]*gain[ \t]+\S+[ \t]+\S+[ \t]+[-+\u2212]?\d", re.MULTILINE | re.I)
 
 
 @dataclass
@@ -57,17 +55,17 @@ class Gains:
             raise InputError("its numbers are in dB, not linear")
 
 
-def lists_gains(text: str) -> bool:
-    return bool(_TOSSIM.search(text) or _pair_table(Table.of(text)))
+def lists_gains(table: Table) -> bool:
+    return bool(_tossim_rows(table) or _pair_table(table))
 
 
 def parse_gains(content: bytes, options: GainTrace) -> Gains:
     """Of several channels, the one in `options` or else the lowest."""
     if content.startswith(NPY_MARK):
         return Gains(matrices=npy_matrices(content, options.unit))
-    if _TOSSIM.search(text := decode(content)):
-        return _tossim(text)
-    if listed := _pair_table(table := Table.of(text)):
+    if _tossim_rows(table := Table.of(decode(content))):
+        return _tossim(table)
+    if listed := _pair_table(table):
         return _pairs(listed, options)
     senders, receivers, matrices = csv_matrices(table, options.unit)
     if not senders:
@@ -85,25 +83,28 @@ def _pair_table(table: Table) -> Table | None:
     return next(filter(None, found), None)
 
 
-def _tossim(text: str) -> Gains:
+def _tossim_rows(table: Table) -> list[Row]:
+    """From the first `gain` or `noise` entry on. None if this is another kind of table."""
+    for index, (_, cells) in enumerate(table.rows[:SAMPLED_LINES]):
+        if cells[0].lower() in ("gain", "noise") and len(cells) > 2 and is_number(cells[1]):
+            return table.rows[index:]
+    return []
+
+
+def _tossim(table: Table) -> Gains:
     gains = Gains(level="dB")
-    for line, said in numbered_lines(text):
-        match said.lower().split()[:1] + said.split()[1:]:
-            case ["gain", sender, receiver, level]:
+    for line, (word, *cells) in _tossim_rows(table):
+        match word.lower(), cells:
+            case "gain", [sender, receiver, level] if (sender + receiver).isdecimal():
                 if receiver in gains.pairs.get(sender, ()):
                     raise LineError(f"the gain from {sender} to {receiver} is repeated", line)
-                gains.add(sender, receiver, 0.0, _from_decibels(level, line))
-            case ["noise", node, level, *_]:
-                gains.noise[node] = _from_decibels(level, line) / 1000
+                gains.add(sender, receiver, 0.0, table.read(level, line, RATIO, "dB"))
+            case "noise", [node, level, *_]:
+                gains.noise[node] = max(table.read(level, line, POWER, "dBm"), 1e-100)
             case _:
-                raise LineError("expected `gain FROM TO dB` or `noise NODE dBm SPREAD`", line)
+                expected = "`gain FROM TO dB` or `noise NODE dBm SPREAD`, with whole numbers as ids"
+                raise LineError(f"expected {expected}", line)
     return gains
-
-
-def _from_decibels(word: str, line: int) -> float:
-    if abs(level := finite(word, line)) > 1000:
-        raise LineError(f"{word} dB is out of range", line)
-    return 10 ** (level / 10)
 
 
 def _pairs(table: Table, options: GainTrace) -> Gains:

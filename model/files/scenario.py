@@ -9,7 +9,7 @@ import numpy as np
 
 from numesh.model import limits
 from numesh.model.errors import InputError, Key
-from numesh.model.files.documents import TOO_DEEP, Document
+from numesh.model.files.documents import Document
 from numesh.model.files.overrides import override
 from numesh.model.files.text import reading, unzipped
 from numesh.model.files.traces import inline_traces
@@ -99,7 +99,7 @@ def _is_name(key: Key) -> bool:
 
 
 def _contents(document: Document) -> dict[str, Any]:
-    data = _plain(document.parse(_is_name))
+    data = _plain(document.parse(_is_name)) if document.text.strip() else None
     if data is None:
         raise InputError("the file is empty")
     if not isinstance(data, dict) or (isinstance(data.get("nodes"), list) and "flows" not in data):
@@ -116,7 +116,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if value is None or type(value) in (str, float, int, bool):
         return value
     if depth >= limits.NESTING:
-        raise InputError(TOO_DEEP)
+        raise InputError(limits.TOO_DEEP)
     if isinstance(value, Mapping):
         entries = {str(name): _plain(entry, depth + 1) for name, entry in value.items()}
         if len(entries) < len(value):

@@ -16,10 +16,12 @@ from numesh.model.units import Units, to_plain
 SAMPLED_LINES = 200  # In which the separator and the header are sought.
 BLANKS = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 
-_FIGURES = re.compile(r"([-+]?[.,]?\d(?:[.,'\u2019 \u202f]?\d)*\.?)((?:[eE][-+]?\d+)?\s*[^\d.,]*)")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'\u2019 \u202f])\d{3}(?:\1\d{3})*")
+_FIGURES = re.compile(r"([-+]?[.,]?\d(?:[.,'\u2019 ]?\d)*\.?)((?:[eE][-+]?\d+)?\s*[^\d.,]*)")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'\u2019 ])\d{3}(?:\1\d{3})*")
 _HEADING = re.compile(r"([^(\[]*)(?:[(\[]\s*([^()\[\]]*?)\s*[)\]])?")
 _UNIT_WORD = re.compile(r"(.+)[\s_-]([kmgt]?(?:bps|b/s|bit/s)|dbm?|[ck]?m|[mu]?s|min|h)", re.I)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//|(?i:sep=)")  # Not a spreadsheet's #DIV/0!.
+_SUMMARIES = ("total", "totals", "sum", "average", "mean")
 
 Columns = Mapping[str, Iterable[str]]  # What each column is for, with the headings that say so.
 
@@ -36,6 +38,7 @@ class Row(NamedTuple):
 class Table:
     rows: list[Row]
     separator: str
+    remark: Row | None = None  # The last comment before the rows. numpy puts a header there.
     columns: dict[str, int] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # Those that headings give.
     unused: list[str] = field(default_factory=list)
@@ -44,30 +47,42 @@ class Table:
     def of(cls, text: str) -> "Table":
         """Every row that has anything in it, but for comments."""
         separator = _separator(text)
+        text = (
+            text.rstrip() + "\n\n"
+        )  # Only a quotation that is never closed reaches the last line.
+        last_line = text.count("\n")
         lines = io.StringIO(text.replace("\t", " ") if separator == " " else text)
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
-        rows, line = [], 1
+        rows: list[Row] = []
+        remark, line = None, 1
         try:
             for cells in reader:
-                cells = [cell.strip() for cell in cells]
+                if any("\n" in cell for cell in cells) and reader.line_num >= last_line:
+                    raise LineError("a quotation mark is never closed", line)
+                cells = [" ".join(cell.split()) for cell in cells]
                 while cells and not cells[-1]:
                     cells.pop()
-                if any("\n" in cell for cell in cells) and reader.line_num > text.count("\n") - 1:
-                    raise LineError("a quotation mark is never closed", line)
                 if cells and not _is_comment(cells):
                     rows.append(Row(line, cells))
+                elif cells and not rows:
+                    remark = Row(line, [*filter(None, [cells[0].lstrip("#%/ ")]), *cells[1:]])
                 line = reader.line_num + 1
         except csv.Error as error:
             raise LineError(f"bad CSV: {error}", line) from None
+        if rows and rows[-1].cells[0].lower() in _SUMMARIES:
+            raise LineError("this row sums up the others; remove it", rows[-1].line)
         margin = min(
             (next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0
         )
-        return cls([Row(line, cells[margin:]) for line, cells in rows], separator)
+        return cls([Row(line, cells[margin:]) for line, cells in rows], separator, remark)
 
     def under(self, columns: Columns, *needed: str) -> "Table | None":
         """What lies under the first header that has the `needed` columns, if there is one."""
         roles = {heading: role for role, headings in columns.items() for heading in headings}
-        for index, header in enumerate(self.rows[:SAMPLED_LINES]):
+        headers = list(enumerate(self.rows[:SAMPLED_LINES]))
+        if self.remark and all(_heading(cell)[0] in roles for cell in self.remark.cells):
+            headers.append((-1, self.remark))
+        for index, header in headers:
             headings = [_heading(cell) for cell in header.cells]
             found = [roles.get(words) for words, _ in headings]
             if not set(needed) <= set(found):
@@ -170,7 +185,7 @@ def _heading(cell: str) -> tuple[str, str]:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "%", "//")) or cells[0].lower().startswith("sep=")
+    return bool(_COMMENT.match(cells[0]))
 
 
 def _separator(text: str) -> str:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import math
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,9 @@ _MARKS = {  # UTF-32 comes first, because its mark begins with that of UTF-16.
     codecs.BOM_UTF8: "utf-8",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORECASE)
+_WESTERN = "cp1252"  # Latin-1, and what Windows adds to it.
+# Whole words of another script, or UTF-8 with a stray byte somewhere else.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 
 
 class LineError(InputError):
@@ -71,9 +75,13 @@ def decode(content: bytes) -> str:
             text = content.decode(encoding)
             break
     else:
-        raise InputError(f"it is not valid {encoding} text; save it as UTF-8")
+        raise InputError("its encoding is damaged or unknown; save it as UTF-8")
+    if encoding == _WESTERN and (odd := _NOT_WESTERN.search(content)):
+        cause = "this is neither UTF-8 nor Western European text; save it as UTF-8"
+        raise LineError(cause, content.count(b"\n", 0, odd.start()) + 1)
     if "\0" in text:
         raise InputError("this is not a text file")
+    text = unicodedata.normalize("NFC", text)  # macOS may keep an accent apart from its letter.
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\xa0", " ")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -97,7 +105,7 @@ def _encodings(content: bytes) -> list[str]:
         return ["utf-16-le" if content[0] else "utf-16-be"]
     # Other text is hardly ever valid UTF-8 by chance, but editors do leave stale declarations.
     declared = _DECLARED.match(content)
-    return ["utf-8", declared[1].decode() if declared else "cp1252"]
+    return ["utf-8", declared[1].decode() if declared else _WESTERN]
 
 
 def finite(word: str, line: int) -> float:

@@ -12,7 +12,7 @@ import yaml
 
 from numesh.model.errors import InputError, Key
 from numesh.model.files.text import LineError
-from numesh.model.limits import ALIASED_VALUES, NESTING
+from numesh.model.limits import ALIASED_VALUES, NESTING, TOO_DEEP
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -90,7 +90,7 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             value = self._scalar(event, key)
         elif len(key) >= NESTING:
-            raise LineError(f"it is nested more than {NESTING} deep", _line(event))
+            raise LineError(TOO_DEEP, _line(event))
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._sequence(key)
         else:
@@ -162,6 +162,8 @@ class _Builder:
         cause = f"bad YAML: {error.problem}"
         if "".join(self._text.split("\n")[line - 1 : line]).lstrip(" ").startswith("\t"):
             cause = "bad YAML: indent with spaces, not tabs"
+        elif "nesting depth" in error.problem:  # libyaml reads ahead, and has a limit of its own.
+            cause = TOO_DEEP
         elif error.context_mark and error.context_mark.line + 1 < line:
             cause += f", {error.context} that begins on line {error.context_mark.line + 1}"
         return LineError(cause, line)

@@ -27,6 +27,7 @@ _SIGNS: dict[Format, str] = {
     "node-link": r"\A\s*(\{|\[\s*[{\[\]])",
     "gml": r"^[ \t]*graph\s*\[",
 }
+_SUFFIXES: dict[str, Format] = {".json": "node-link", ".edgelist": "edges", ".edges": "edges"}
 _USED_BY = {  # The options that only some formats have a use for.
     "capacity": ("sndlib", "graphml", "gml", "netjson", "node-link", "edges"),
     "directed": ("edges",),
@@ -68,11 +69,11 @@ def _format_of(content: bytes, suffix: str) -> Format:
         raise InputError("this is a mobility trace; use it as `mobility: {kind: trace, file: ...}`")
     if re.search(r"^(links|flows):", text, re.MULTILINE):
         raise InputError("this is a scenario already; `numesh run` takes it as it is")
-    if suffix in (".edgelist", ".edges"):
-        return "edges"
-    if lists_gains(text):
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    if lists_gains(table := Table.of(text)):
         return "gains"
-    if kind := kind_of_list(table := Table.of(text)):
+    if kind := kind_of_list(table):
         return kind
     if is_matrix(table):
         return "gains"

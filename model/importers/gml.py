@@ -5,10 +5,9 @@ import re
 from typing import Any
 
 from numesh.model.errors import InputError
-from numesh.model.files.documents import TOO_DEEP
 from numesh.model.files.text import LineError
 from numesh.model.importers.graphs import Graph
-from numesh.model.limits import NESTING
+from numesh.model.limits import NESTING, TOO_DEEP
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 

@@ -71,7 +71,8 @@ class Graph:
 
 def node_name(node: object) -> str:
     """The nodes of a grid, such as (0, 1), become 0_1."""
-    name = "_".join(map(str, node)) if isinstance(node, list | tuple) else str(node)
+    parts = node if isinstance(node, list | tuple) else [node]
+    name = "_".join(" ".join(str(part).split()) for part in parts)
     if node is None or not name:
         raise InputError("a node or the end of a link has no id")
     return name

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from numesh.model.errors import InputError
-from numesh.model.importers.draft import Draft, Options, counted
+from numesh.model.importers.draft import Draft, Options, counted, some
 from numesh.model.importers.graphs import Graph, node_name, speed_of
 from numesh.model.importers.topology import Edge, Topology, with_reverses_apart
 
@@ -52,8 +52,9 @@ def parse_netjson(data: Any, options: Options, draft: Draft) -> Topology:
             edges.append(Edge(source, target, capacity if stated is None else stated))
     if down := len(links) - len(edges):
         draft.warn(f"Left out: {counted(down, 'link')} marked down, or with an ETX that means it.")
-    ends = (end for edge in edges for end in edge[:2])
-    return Topology(list(dict.fromkeys([*nodes, *ends])), with_reverses_apart(edges, draft))
+    if unlisted := sorted({end for edge in edges for end in edge[:2]} - set(nodes)):
+        draft.warn(f"Some links end at nodes that it does not list ({some(unlisted)}).")
+    return Topology(nodes + unlisted, with_reverses_apart(edges, draft))
 
 
 def _from_etx(costs: list[float], rate: float, draft: Draft) -> list[float | None]:

@@ -1,6 +1,8 @@
 """Lists of links, and lists of node positions, with or without a header."""
 
 import math
+import unicodedata
+from collections import Counter
 from typing import Literal
 
 from numesh.model.errors import InputError
@@ -35,14 +37,16 @@ def kind_of_list(table: Table) -> Literal["edges", "positions"] | None:
     if _located(table):
         return "positions"
     rows = [row.cells for row in _untitled(table).rows]
-    if not rows or max(map(len, rows)) > 3 or len(rows) == len(rows[0]) == 3:
+    if not rows or max(map(len, rows)) > 3:
         return None
     if not any(is_number(cells[1]) for cells in rows if cells[1:]):
         return "edges"
     if not all(is_number(cell) for cells in rows for cell in cells[1:]):
         return None
+    if len(rows) == len(rows[0]):  # A square of numbers may be a matrix.
+        return None
     if any(not cells[1].isdecimal() for cells in rows if cells[1:]):
-        return None if len(rows) == len(rows[0]) else "positions"
+        return "positions"
     repeats = len({cells[0] for cells in rows}) < len(rows)
     return "edges" if repeats and len(rows[0]) == 3 else None
 
@@ -63,6 +67,10 @@ def parse_edges(table: Table, options: Options, draft: Draft) -> Topology:
         draft.note("Capacities with no unit are in Mb/s.")
     _note_unused(table, draft)
     nodes = list(dict.fromkeys(end for edge in edges for end in edge[:2]))
+    plainly = {node: unicodedata.normalize("NFKC", node).casefold().rstrip(".") for node in nodes}
+    uses = Counter(plainly.values())
+    if alike := [node for node in nodes if uses[plainly[node]] > 1]:
+        draft.warn(f"Names that look alike are taken for different nodes: {some(alike)}.")
     return Topology(nodes, edges if options.directed else with_reverses_apart(edges, draft))
 
 

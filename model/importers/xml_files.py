@@ -7,10 +7,9 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from numesh.model.errors import InputError
-from numesh.model.files.documents import TOO_DEEP
 from numesh.model.files.text import LineError
 from numesh.model.importers.graphs import Graph
-from numesh.model.limits import NESTING
+from numesh.model.limits import NESTING, TOO_DEEP
 
 
 def parse_xml(text: str) -> Element:
@@ -25,7 +24,7 @@ def parse_xml(text: str) -> Element:
             element.tag = element.tag.rpartition("}")[2]
     except ParseError as error:
         line = error.position[0] + text.count("\n", 0, len(text) - len(body))
-        raise LineError(f"bad XML: {error.msg.partition(':')[0]}", line) from None
+        raise LineError(f"bad XML: {str(error).partition(':')[0]}", line) from None
     except DefusedXmlException:
         raise InputError("it declares XML entities, which are not allowed") from None
     root: Element = element

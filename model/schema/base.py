@@ -1,8 +1,11 @@
 """What every part of a scenario has in common."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class Spec(BaseModel):
@@ -14,6 +17,10 @@ class Spec(BaseModel):
 
 
 def _as_text(value: Any) -> Any:
+    if isinstance(value, bool | float):
+        raise ValueError(f'a name is text; write it in quotes, as "{str(value).lower()}"')
+    if isinstance(value, str) and _CONTROL.search(value):
+        raise ValueError(f"{value!r:.60} holds a control character")
     return str(value) if type(value) is int else value
 
 
