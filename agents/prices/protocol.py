@@ -29,14 +29,14 @@ class Steps(TypedDict):
 
 class SourceConfig(TypedDict):
     terms: Terms
-    links: tuple[str, ...]  # The agents of its path; none while it is stopped or cut off.
+    links: tuple[str, ...]  # The agents of its path; empty while it is stopped or cut off.
     steps: Steps | None  # None for the tuning-free method.
     oscillation: str
     seed: int
 
 
 class LinkConfig(TypedDict):
-    sources: tuple[str, ...]  # None while it is idle or down.
+    sources: tuple[str, ...]  # Empty while it is idle or down.
     size: float  # A wired link's capacity, or what a radio carries per unit of ln(SINR).
     steps: Steps | None
 

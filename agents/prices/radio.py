@@ -9,6 +9,7 @@ from numesh.broker.agent import AIR, GAINS, Listen, Medium, Step
 
 HEAR_GAINS = Listen(GAINS, AIR, Medium.RELIABLE)
 HEAR_INTERFERENCE = Listen(MEASURE, AIR, Medium.RELIABLE)
+HEAR_NOBODY = Listen(REPORTS, (), Medium.BROADCAST)
 
 
 class RadioLink(Link[RadioConfig]):
@@ -19,7 +20,7 @@ class RadioLink(Link[RadioConfig]):
         self.column: tuple[float, ...] = ()  # The gains from its transmitter to every receiver.
         self.direct_gain = 0.0
         self.neighbours: dict[str, float] = {}  # The gains to those whose reports it heeds.
-        self.hear_reports = Listen(REPORTS, (), Medium.BROADCAST)
+        self.hear_reports = HEAR_NOBODY
         self.reports: dict[str, tuple[int, float]] = {}  # The newest from each, with its slot.
         self.interference = config["noise"]  # As last measured, with the noise.
         self.age = 0.0
@@ -28,7 +29,7 @@ class RadioLink(Link[RadioConfig]):
     def reconfigure(self, config: RadioConfig) -> None:
         super().reconfigure(config)
         if not self.sources:
-            self.transmitter = None
+            self.transmitter, self.reports = None, {}
 
     def step(self, slot: int) -> Step:
         size, noise = self.config["size"], self.config["noise"]
@@ -52,7 +53,7 @@ class RadioLink(Link[RadioConfig]):
 
         self.send(REPORTS, AIR, size * price / self.interference)
         reports = self.reports
-        for radio, sent, report in (yield self.hear_reports):
+        for radio, sent, report in (yield self.hear_reports if self.sources else HEAR_NOBODY):
             if radio not in reports or sent >= reports[radio][0]:
                 reports[radio] = sent, report
         return price, power

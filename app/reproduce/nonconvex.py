@@ -62,7 +62,9 @@ def _claims(runs: dict[str, Result], sweep: dict[str, list[Result]]) -> Table:
 
     switches = np.count_nonzero(np.diff(runs["none"].series("flows", "rate")["video1"] > 0))
     lead = runs["fair-allocation"]["objective"] - runs["self-regulating"]["objective"]
-    leads = np.subtract(*(_shortfalls(sweep[policy]) for policy in HEURISTICS[:2]))
+    leads = np.subtract(
+        _shortfalls(sweep["self-regulating"]), _shortfalls(sweep["fair-allocation"])
+    )
     return Table(
         "The paper's claims",
         ("claim", "printed", "ours", "why they differ"),

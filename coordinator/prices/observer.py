@@ -78,7 +78,7 @@ class Observer(Judge):
         quantities = {"price": prices, "capacity": np.maximum(capacities, 0), "load": loads}
         if self.network.radio_links:
             quantities |= {"power": powers, "sinr": sinr}
-        links = {name: np.tile(self._idle[name], (len(rows), 1)) for name in quantities}
+        links = {name: self._idle[name][None].repeat(len(rows), 0) for name in quantities}
         for name, values in quantities.items():
             links[name][:, self._link_places[: values.shape[1]]] = values
         objective[~np.isfinite(objective)] = np.nan
@@ -89,6 +89,8 @@ class Observer(Judge):
         return self.channel.gains(first_slot, count)[:, radios[:, None], radios]
 
     def _true_sinr(self, first_slot: int, powers: Floats) -> Floats:
+        if not powers.size:
+            return powers
         if not self.changing:
             return self.problem.sinr(powers)
         stride = max(1, GAINS_AT_ONCE // len(self.network.radio_links) ** 2)

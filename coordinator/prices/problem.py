@@ -129,13 +129,11 @@ class Problem:
 
     def objective(self, rates: Floats, powers: Floats) -> Floats:
         """With each sigmoid's own value, not its envelope's."""
+        slots = np.atleast_2d(rates)
         values = [
-            each.satisfaction if isinstance(each, Envelope) else each.value
-            for each in self.preferences
+            map(each.satisfaction if isinstance(each, Envelope) else each.value, column)
+            for each, column in zip(self.preferences, slots.T.tolist(), strict=True)
         ]
-        utility = [
-            sum([value(rate) for value, rate in zip(values, row, strict=True)])
-            for row in np.atleast_2d(rates).tolist()
-        ]
+        utility = list(map(sum, zip(*values, strict=True))) or [0] * len(slots)
         total: Floats = np.reshape(utility, rates.shape[:-1]) - self.energy_cost(powers).sum(-1)
         return total

@@ -116,3 +116,13 @@ def test_radios_recover_from_drowning_each_other():
     ]
     result = run(scenario)
     assert verdicts(result) == ["match", "infeasible", "match"]
+
+
+def test_late_messages_from_a_former_path_do_no_harm():
+    events = [
+        {"slot": slot, "do": do, "link": "ab"}
+        for slot, do in [(50, "fail-link"), (52, "restore-link"), (100, "fail-link")]
+    ]
+    result = run("link-failure", {"events": events, "control": {"delay": [0, 5]}})
+    assert result.verdict == "match"
+    assert rate_list(result) == near([2, 2, 0])
