@@ -35,8 +35,10 @@ class Price:
 
     def learn(self, use: float, capacity: float, floor: float, age: int = 0) -> None:
         """Take one sample, in which news of use is `age` slots old."""
-        shrinking = max(2 / (self._samples + 10) ** 0.75, CRUISING_STEPS[0])
-        step = min(max(shrinking, self._excesses.cruising_step), MOST_STEP / (1 + 2 * age))
+        shrinking = 2 / (self._samples + 10) ** 0.75
+        # The same jitter costs a sharply curved utility more.
+        cruising = self._excesses.cruising_step / max(self.stiffness, 1.0) ** 2
+        step = min(max(shrinking, cruising), MOST_STEP / (1 + 2 * age))
         size = (use + capacity) / 2
         self._size = self._size or size
         if not self._size:
@@ -45,7 +47,7 @@ class Price:
         move = min(max(step * excess, -1.0), 1.0)
         self.value = min(max(self.value * math.exp(self.stiffness * move), floor), 1e150)
         # More slowly than the price, or it would weight some samples above others.
-        self._size += min(shrinking, step) * (size - self._size)
+        self._size += min(max(shrinking, CRUISING_STEPS[0]), step) * (size - self._size)
         self._samples += 1
         if self._excesses.add(move / step):
             self._samples /= FORGETTING

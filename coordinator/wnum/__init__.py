@@ -12,7 +12,8 @@ __all__ = ["check", "judge", "solve"]
 
 
 def check(network: Network, channel: TrueChannel) -> None:
-    if error := obstacle(Problem(network), channel, 0):
+    # A link that is out of reach at first may come within it.
+    if channel.moving_until(0) == 0 and (error := obstacle(Problem(network), channel, 0)):
         raise error
 
 

@@ -1,14 +1,12 @@
 """Judges wireless NUM by what the links' powers and codes achieved on the true channel."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from numesh.broker.cast import link_agent, source_agent
 from numesh.coordinator.judge import Finding, Phase
 from numesh.coordinator.long_run.judge import LongRunJudge, Quantities, Sample
-from numesh.coordinator.wnum.problem import Problem
-from numesh.coordinator.wnum.reference import obstacle, solve_reference
+from numesh.coordinator.wnum.problem import Problem, Service
+from numesh.coordinator.wnum.reference import solve_reference
 from numesh.coordinator.wnum.slots import serve_apart
 from numesh.model.arrays import Floats
 
@@ -19,7 +17,6 @@ class WnumJudge(LongRunJudge):
     def __init__(self, phase: Phase) -> None:
         super().__init__(phase)
         self.problem = problem = Problem(phase.network)
-        self.obstacle = obstacle(problem, phase.channel, phase.first_slot)
         self.solved = solve_reference(phase.network, phase.channel, phase.first_slot)
         self.reference, self.scale = self.solved.document, self.solved.scale
         self.fixed_rate = problem.options.policy == "fixed-rate"
@@ -56,16 +53,14 @@ class WnumJudge(LongRunJudge):
         # The paper's baseline is credited with its rate even in outage.
         capacity = code_rate * (sent if self.fixed_rate else supported)
         error = problem.code.errors(code_rate)
-        load = (rates[:, None] * problem.routing).sum(axis=2)
-        path_error = (error[:, :, None] * problem.routing).sum(axis=1)
+        used, allowed = problem.constraints(
+            rates, counted_on, Service(capacity, power, error, code_rate)
+        )
         utilities = problem.preference.utilities(rates, counted_on)
         objective = np.where((rates > 0).all(axis=1), utilities.sum(axis=1), np.nan)
-
-        used = [load, power, counted_on + path_error]
-        allowed = [capacity, np.broadcast_to(problem.mean_power, power.shape), np.ones_like(rates)]
         flows = {
             "rate": rates,
-            "reliability": 1 - path_error,
+            "reliability": 1 - problem.path_errors(error),
             "reliability_price": reliability_price,
             "utility": utilities,
         }
@@ -73,12 +68,12 @@ class WnumJudge(LongRunJudge):
             "price": price,
             "power": power,
             "capacity": capacity,
-            "load": load,
+            "load": problem.loads(rates),
             "code_rate": code_rate,
         }
         if self.fixed_rate:
-            used.append(np.full_like(power, 1 - problem.options.outage))
-            allowed.append(1.0 - outage)
+            used = np.hstack([used, np.full_like(power, 1 - problem.options.outage)])
+            allowed = np.hstack([allowed, 1.0 - outage])
             links["outage"] = 1.0 * outage
         else:
             links["power_price"] = power_price
@@ -87,8 +82,8 @@ class WnumJudge(LongRunJudge):
             shortfall=(self.reference["objective"] or 0.0) + self._luck(gains) - objective,
             flows={name: problem.by_flow(values) for name, values in flows.items()},
             links={name: problem.by_link(values) for name, values in links.items()},
-            used=np.hstack(used),
-            allowed=np.hstack(allowed),
+            used=used,
+            allowed=allowed,
             controls=rows[:, :0],
             unseen={"spoilt": capacity * np.where(outage, 1.0, error)},
         )
@@ -116,16 +111,14 @@ class WnumJudge(LongRunJudge):
         return derived
 
     def finished(self) -> bool:
-        return self.obstacle is not None or super().finished()
+        return (self.solved.obstacle is not None and not self.moving) or super().finished()
 
     def finding(self) -> Finding:
         finding = super().finding()
         if self.reference["objective"] is not None:
             return finding
-        values = finding.values | {"gap": None, "settled_at": None}
-        if self.obstacle:
-            return Finding("infeasible", str(self.obstacle), values, decides=False)
-        if finding.verdict == "mismatch":
-            return replace(finding, values=values)
+        values = finding.values | {"gap": None, "settled_at": None, "tracking_error": None}
+        if self.solved.obstacle and not self.moving:
+            return Finding("infeasible", f"{self.solved.obstacle}.", values, decides=False)
         reason = "The reference could not be certified: no feasible plan was found."
-        return replace(finding, verdict="undecided", reason=reason, values=values)
+        return Finding("undecided", reason, values, finding.decides)

@@ -76,25 +76,17 @@ class Pricing:
         for _ in range(MOST_SEARCH_STEPS):
             rate, relative, reliability = np.split(point, [links, 2 * links])
             prices = Prices(rate, relative * rate * problem.width / problem.mean_power, reliability)
-            service = self._try(prices)
             rates, reliabilities = problem.demand(prices)
-            used = np.r_[
-                problem.routing @ rates,
-                service.power,
-                reliabilities + service.error @ problem.routing,
-            ]
-            allowed = np.r_[service.capacity, problem.mean_power, np.ones(flows)]
+            used, allowed = problem.constraints(rates, reliabilities, self._try(prices))
             imbalance = np.concatenate(prices) @ np.abs(used - allowed)
-            if imbalance <= BALANCE * problem.scale(rates, reliabilities) and all(
-                used <= 1.01 * allowed
-            ):
+            balanced = imbalance <= BALANCE * problem.scale(rates, reliabilities)
+            if balanced and (used <= 1.01 * allowed).all():
                 return
             before, signs = signs, np.sign(used - allowed)
-            steps = np.clip(
-                steps * np.choose((before * signs).astype(int) + 1, [0.5, 1, 1.3]), 1e-4, 1
-            )
-            dearest = (problem.routing * (rate @ problem.routing)).max(axis=1)
-            natural = np.maximum(dearest, list(map(preference.rate_price, problem.routing @ rates)))
+            growth = np.select([before * signs > 0, before * signs < 0], [1.3, 0.5], 1.0)
+            steps = np.clip(growth * steps, 1e-4, 1)
+            dearest_path = (problem.routing * (rate @ problem.routing)).max(axis=1)
+            natural = np.maximum(dearest_path, list(map(preference.rate_price, used[:links])))
             floor = np.r_[SLACK * natural, np.full(links, SLACK), least_reliability]
             point = np.maximum(point * np.exp(stiffness * steps * signs), floor)
 

@@ -82,6 +82,20 @@ class Problem:
         paid = prices.rate @ self.routing @ rates + prices.reliability @ (reliabilities - 1)
         return float(self.preference.utilities(rates, reliabilities).sum() - paid)
 
+    def loads(self, rates: Floats) -> Floats:
+        return np.asarray((rates[..., None, :] * self.routing).sum(axis=-1))
+
+    def path_errors(self, errors: Floats) -> Floats:
+        return np.asarray((errors[..., None] * self.routing).sum(axis=-2))
+
+    def constraints(
+        self, rates: Floats, reliabilities: Floats, service: Service
+    ) -> tuple[Floats, Floats]:
+        """What is used and what is allowed, in the order of `Prices`."""
+        budgets = np.broadcast_to(self.mean_power, service.power.shape)
+        used = self.loads(rates), service.power, reliabilities + self.path_errors(service.error)
+        return np.hstack(used), np.hstack([service.capacity, budgets, np.ones_like(rates)])
+
     def scale(self, rates: Floats, reliabilities: Floats) -> float:
         """What a shortfall in utility is a share of.
 

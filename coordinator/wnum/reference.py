@@ -4,7 +4,7 @@ Prices are fitted on one set of samples, and the objective is measured at them o
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class Reference:
     # Where each slot is solved globally: the prices, and the links' mean profit at them.
     prices: Prices | None = None
     profit: float = 0.0
+    obstacle: InputError | None = None
 
 
 def solve_reference(network: Network, channel: TrueChannel, slot: int) -> Reference:
@@ -41,8 +42,8 @@ def solve_reference(network: Network, channel: TrueChannel, slot: int) -> Refere
     if not problem.flows:
         return Reference({"kind": "optimum", "objective": 0.0, **tabulate(network, {})})
     unsolved = Reference({"kind": "baseline", "objective": None, **tabulate(network, {})})
-    if obstacle(problem, channel, slot):
-        return unsolved
+    if error := obstacle(problem, channel, slot):
+        return replace(unsolved, obstacle=error)
     fitted, fresh = (draw(problem, channel, slot, stream) for stream in ("fitted", "fresh"))
     fixed_rate = problem.options.policy == "fixed-rate"
     apart = not problem.split(problem.select(channel.mean_gains(slot)))[1].any()

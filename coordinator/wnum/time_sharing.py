@@ -23,73 +23,88 @@ class Plan(NamedTuple):
     feasible: bool
 
 
+class Menu(NamedTuple):
+    """Options for some choosers, each of which mixes its own. The axes are option and chooser."""
+
+    utilities: Floats
+    uses: Floats  # A third axis runs over the constraints, in the order of `Prices`.
+
+
 def share_time(
     problem: Problem, services: list[Service], prices: Prices, apart: bool
 ) -> Plan | None:
     """Mix `services`, link by link if the links are `apart`. None if the solver fails."""
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array, eye_array, hstack
-
-    routing, preference = problem.routing, problem.preference
-    links, flows = routing.shape
-    wanted_rates, wanted_reliabilities = problem.demand(prices)
+    preference, links = problem.preference, len(problem.links)
+    rates, reliabilities = problem.demand(prices)
     factors = np.exp(OFFERS / max(preference.alpha, 1))[:, None]
-    rates = np.minimum(factors * wanted_rates, problem.max_rates)
-    reliabilities = np.minimum(factors * wanted_reliabilities, 1)
-    capacity, power, error, _ = known = np.stack(services, axis=1)
+    offered_rates = np.minimum(factors * rates, problem.max_rates)
+    known = np.stack(services, axis=1)
+    menus = _menus(
+        problem, offered_rates, np.minimum(factors * reliabilities, 1), Service(*known), apart
+    )
 
-    # Each chooser (a flow's rate, its reliability, a link or all links) mixes its own options.
-    # An option is a column: what it uses of each constraint, in the order of `Prices`.
-    by_link, by_flow = np.eye(links), np.eye(flows)
-    link_uses = np.concatenate(
-        [-capacity[..., None] * by_link, power[..., None] * by_link, error[..., None] * routing], 2
+    # The solver's tolerances are absolute, so it is given shares.
+    sizes = np.r_[problem.routing @ rates, problem.mean_power, np.ones_like(rates)]
+    scale = problem.scale(rates, reliabilities)
+    mixture = _mix(
+        [Menu(utilities / scale, uses / sizes) for utilities, uses in menus],
+        limits=np.r_[np.zeros(links), np.ones(len(sizes) - links)],
+        penalties=np.maximum(PENALTY * np.concatenate(prices) * sizes / scale, 1e-5),
     )
-    uses = [
-        np.pad(rates[..., None] * routing.T, [(0, 0), (0, 0), (0, links + flows)]),
-        np.pad(reliabilities[..., None] * by_flow, [(0, 0), (0, 0), (2 * links, 0)]),
-        link_uses if apart else link_uses.sum(axis=1, keepdims=True),
-    ]
-    utilities = [
-        preference.rate_utilities(rates),
-        preference.reliability_utilities(reliabilities),
-        np.zeros(uses[2].shape[:2]),
-    ]
-    first_choosers = 0, flows, 2 * flows
-    choosers = np.concatenate(
-        [
-            np.tile(first + np.arange(use.shape[1]), len(use))
-            for first, use in zip(first_choosers, uses, strict=True)
-        ]
-    )
-    sizes = np.r_[routing @ wanted_rates, problem.mean_power, np.ones(flows)]
-    scale = problem.scale(wanted_rates, wanted_reliabilities)
-    penalties = np.maximum(PENALTY * np.concatenate(prices) * sizes / scale, 1e-5)
-    shares = [coo_array((use / sizes).reshape(-1, len(sizes)).T) for use in uses]
-    options = np.arange(len(choosers))
-    answer = linprog(
-        np.concatenate(
-            [*(-(part - part.mean(axis=0)).ravel() / scale for part in utilities), penalties]
-        ),
-        A_ub=hstack([*shares, -eye_array(len(sizes))]),
-        b_ub=np.r_[np.zeros(links), np.ones(links + flows)],
-        A_eq=coo_array(
-            (np.ones(len(options)), (choosers, options)),
-            (choosers[-1] + 1, len(options) + len(sizes)),
-        ),
-        b_eq=np.ones(choosers[-1] + 1),
-    )
-    if not answer.success:
+    if mixture is None:
         return None
-    ends = np.cumsum([part.size for part in utilities])
-    of_rates, _, of_services, overruns = np.split(answer.x, ends)
-    service = Service(*(known * of_services.reshape(len(services), -1)).sum(axis=1))
-    rates = (rates * of_rates.reshape(rates.shape)).sum(axis=0)
-    reliabilities = np.maximum(1 - service.error @ routing, 0)
+    (of_rates, _, of_services), overruns, duals = mixture
+    service = Service(*(known * of_services).sum(axis=1))
+    rates = (offered_rates * of_rates).sum(axis=0)
+    reliabilities = np.maximum(1 - service.error @ problem.routing, 0)
     return Plan(
         rates,
         reliabilities,
         float(preference.utilities(rates, reliabilities).sum()),
         service,
-        Prices(*np.split(-answer.ineqlin.marginals * scale / sizes, [links, 2 * links])),
+        Prices(*np.split(duals * scale / sizes, [links, 2 * links])),
         feasible=bool(overruns.max() <= TOLERANCE),
     )
+
+
+def _menus(
+    problem: Problem, rates: Floats, reliabilities: Floats, services: Service, apart: bool
+) -> list[Menu]:
+    routing, preference = problem.routing, problem.preference
+    links, flows = routing.shape
+    rate_uses = rates[..., None] * np.pad(routing.T, [(0, 0), (0, links + flows)])
+    reliability_uses = reliabilities[..., None] * np.eye(flows, 2 * links + flows, 2 * links)
+    capacity, power, error, _ = (part[..., None] for part in services)
+    link_uses = np.dstack([-capacity * np.eye(links), power * np.eye(links), error * routing])
+    if not apart:
+        link_uses = link_uses.sum(axis=1, keepdims=True)
+    return [
+        Menu(preference.rate_utilities(rates), rate_uses),
+        Menu(preference.reliability_utilities(reliabilities), reliability_uses),
+        Menu(np.zeros(link_uses.shape[:2]), link_uses),
+    ]
+
+
+def _mix(
+    menus: list[Menu], limits: Floats, penalties: Floats
+) -> tuple[list[Floats], Floats, Floats] | None:
+    """The best weights for each menu's options, then each constraint's overrun and price."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    shapes = [menu.utilities.shape for menu in menus]
+    losses = [(menu.utilities.mean(axis=0) - menu.utilities).ravel() for menu in menus]
+    uses = [sparse.coo_array(menu.uses.reshape(-1, len(limits)).T) for menu in menus]
+    sums = [sparse.hstack([sparse.eye_array(choosers)] * options) for options, choosers in shapes]
+    wholes = sparse.block_diag([*sums, np.empty((0, len(limits)))])
+    answer = linprog(
+        np.concatenate([*losses, penalties]),
+        A_ub=sparse.hstack([*uses, -sparse.eye_array(len(limits))]),
+        b_ub=limits,
+        A_eq=wholes,
+        b_eq=np.ones(wholes.shape[0]),
+    )
+    if not answer.success:
+        return None
+    *weights, overruns = np.split(answer.x, np.cumsum(list(map(len, losses))))
+    return list(map(np.reshape, weights, shapes)), overruns, -answer.ineqlin.marginals

@@ -58,12 +58,13 @@ def test_clearing_maximises_value_less_cost():
 
 def test_the_printed_fits_earn_what_they_are_known_to():
     accounts, total = list(map(printed_account, PRINTED_FITS)), 0.0
-    for slot, gain in enumerate(np.random.default_rng(0).permutation(np.tile(RAYLEIGH[2::5], 2))):
+    gains = np.random.default_rng(0).permutation(np.tile(RAYLEIGH[2::5], 2))
+    for gain in gains.tolist():
         _, rates = clear(accounts, 1.0, gain)
         for account, rate in zip(accounts, rates, strict=True):
             account.smoothed = account.taste.smooth(account.smoothed, rate)
         total += sum(account.smoothed**0.5 for account in accounts) - math.expm1(sum(rates)) / gain
-    assert total / (slot + 1) == pytest.approx(0.4974, abs=0.001)
+    assert total / len(gains) == pytest.approx(0.4974, abs=0.001)
 
 
 def test_the_light_fit_is_the_printed_one():

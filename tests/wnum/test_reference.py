@@ -7,6 +7,8 @@ from scipy.optimize import minimize, minimize_scalar
 import numesh
 from numesh.model.errors import InputError
 
+OFTEN_DEAD = {"kind": "states", "gains": [0, 1], "probabilities": [0.3, 0.7]}
+
 
 @pytest.mark.parametrize(
     ("changes", "objective", "rate", "reliability"),
@@ -60,7 +62,7 @@ def test_fixed_rate_uses_the_rayleigh_quantile():
         ({"algorithm.outage": 0.2}, "algorithm.outage"),
         ({"algorithm.policy": "fixed-rate", "algorithm.report_rounds": 9}, "report_rounds"),
         ({"algorithm.rate_weight": 0}, "algorithm.rate_weight"),
-        ({"channel.gain": [[0]]}, "links.air"),
+        ({"algorithm.policy": "fixed-rate", "channel.fading": OFTEN_DEAD}, "links.air"),
     ],
 )
 def test_what_wnum_cannot_handle_is_refused_by_name(changes, key):
