@@ -87,7 +87,7 @@ def _objective(present: Present) -> str:
     reference, mean = present.reference, "mean " * ("means" in present["sample"])
     words = f"{mean}objective {figure(present.values.get('objective'))}"
     if reference.get("objective") is not None:
-        words += f" ({reference['kind']}: {figure(reference['objective'])})"
+        words += f" (reference: {figure(reference['objective'])})"
     return words
 
 

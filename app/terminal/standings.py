@@ -94,7 +94,7 @@ def _links(present: Present) -> Standing:
 
     badness = {name: math.inf if name in down else use.get(name, 0) for name in links}
     headings = ["used", *({"power": "power W", "sinr": "SINR dB"}.get(key, key) for key in shown)]
-    return Standing("links", badness, headings, cells, "worst")
+    return Standing("links", badness, headings, cells, "fullest")
 
 
 def _queues(present: Present) -> Standing:
