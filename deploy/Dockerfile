@@ -9,7 +9,7 @@ RUN apt-get update \
     && useradd --create-home --uid 1000 numesh \
     && install -d -o numesh /records /secret \
     && python3 -m venv /opt/numesh
-ENV PATH=/opt/numesh/bin:$PATH PYTHONUNBUFFERED=1
+ENV PATH=/opt/numesh/bin:$PATH PYTHONUNBUFFERED=1 NUMESH_PULSE_FILE=/tmp/pulse
 
 # The dependencies come first, so that a change to the code does not install them again.
 COPY pyproject.toml constraints.txt /src/
@@ -21,8 +21,5 @@ RUN pip install --no-cache-dir --no-deps /src \
     && rm -r /src
 
 USER numesh
-WORKDIR /home/numesh
-ENV NUMESH_PULSE_FILE=/tmp/pulse
 HEALTHCHECK --interval=3s --timeout=5s --start-period=60s \
     CMD find /tmp/pulse -newermt '15 seconds ago' | grep -q .
-CMD ["numesh", "--help"]

@@ -1,6 +1,7 @@
 """A Ray cluster of two hosts that have no route out."""
 
 import os
+import secrets
 import shutil
 import subprocess
 import sys
@@ -22,6 +23,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ray")]
 def cluster():
     require(find_spec("ray"), "Ray (the `ray` extra)")
     with hosts(2) as (head, other), ExitStack() as stack:
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        patch.setenv("RAY_AUTH_MODE", "token")
+        patch.setenv("RAY_AUTH_TOKEN", secrets.token_hex(16))
         folder = tempfile.mkdtemp(prefix="ray")  # A short path: it holds Unix sockets.
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
         address = f"{head.address}:6379"
@@ -41,12 +45,21 @@ def cluster():
                 [*host.prefix, *named, *start], stdout=log, stderr=log, env=environment
             )
             stack.callback(end, node)
-            until(lambda: b"block forever" in os.pread(log.fileno(), 1 << 20, 0), "Ray", 180)  # noqa: B023
+            await_start(node, log)
         yield head, address
 
 
+def await_start(node, log):
+    def said():
+        return os.pread(log.fileno(), 1 << 20, 0).decode()
+
+    until(lambda: "block forever" in said() or node.poll() is not None, "Ray", 180)
+    assert node.poll() is None, said()
+
+
 def end(node):
-    for process in [*psutil.Process(node.pid).children(recursive=True), node]:
+    children = psutil.Process(node.pid).children(recursive=True) if node.poll() is None else []
+    for process in [*children, node]:
         with suppress(psutil.NoSuchProcess):
             process.kill()
     node.wait()
