@@ -8,6 +8,7 @@ ALIASED_VALUES = 1_000_000  # Values that YAML aliases may stand for, in all.
 NODES = 100_000
 LINKS = 200_000
 FLOWS = 200_000
+MOST_KEYS = max(NODES, LINKS, FLOWS)  # In one mapping, so that reading can stop early.
 RADIOS = 5_000  # Rows of the gain matrix that the channel server works out in every slot.
 TRACE_VALUES = 5_000_000  # A trace travels inside its scenario.
 

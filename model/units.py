@@ -59,6 +59,11 @@ def to_plain(value: Any, units: Units) -> Any:
         raise ValueError(f"{value!r} is too large") from None
 
 
+def _as_whole(value: Any) -> Any:
+    """Lets 1e5 be a count."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def quantity(units: Units) -> BeforeValidator:
     return BeforeValidator(lambda value: to_plain(value, units), json_schema_input_type=float | str)
 
@@ -71,7 +76,7 @@ _NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Positive = Annotated[_Positive, quantity({})]
 NonNegative = Annotated[_NonNegative, quantity({})]
 Probability = Annotated[_NonNegative, Field(le=1), quantity(SHARE)]
-Count = Annotated[int, Field(ge=0, le=2**48, strict=True)]
+Count = Annotated[int, Field(ge=0, le=2**48, strict=True), BeforeValidator(_as_whole)]
 Rate = Annotated[_NonNegative, quantity(RATE)]
 Capacity = Annotated[_Positive, quantity(RATE)]
 Bandwidth = Annotated[_Positive, quantity(FREQUENCY)]

@@ -12,7 +12,7 @@ import yaml
 
 from numesh.model.errors import InputError, Key
 from numesh.model.files.text import LineError
-from numesh.model.limits import ALIASED_VALUES, NESTING, TOO_DEEP
+from numesh.model.limits import ALIASED_VALUES, MOST_KEYS, NESTING, TOO_DEEP
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -123,6 +123,11 @@ class _Builder:
             name = event.value
             if name in lines:
                 cause = f"the key {name!r} is repeated; it is also on line {lines[name]}"
+                raise LineError(cause, _line(event))
+            if len(lines) == MOST_KEYS:
+                cause = (
+                    f"{'.'.join(map(str, key))} has more than the limit of {MOST_KEYS:,} entries"
+                )
                 raise LineError(cause, _line(event))
             lines[name] = _line(event)
             if event.anchor:

@@ -12,7 +12,12 @@ from numesh.model.files.text import decode, read_bytes, reading, unzipped
 from numesh.model.importers.draft import Draft, Format, Options
 from numesh.model.importers.gml import parse_gml
 from numesh.model.importers.json_graphs import parse_netjson, parse_node_link
-from numesh.model.importers.lists import kind_of_list, parse_edges, parse_positions
+from numesh.model.importers.lists import (
+    kind_of_list,
+    parse_edges,
+    parse_networkx_edges,
+    parse_positions,
+)
 from numesh.model.importers.sites import write_measured, write_positions
 from numesh.model.importers.sndlib import parse_native, parse_sndlib_xml
 from numesh.model.importers.topology import Topology, write_wired
@@ -26,6 +31,7 @@ _SIGNS: dict[Format, str] = {
     "gains": r'\A\s*"?\{.*\n+.*\bsrc\b.*\bdst\b.*rssi',
     "node-link": r"\A\s*(\{|\[\s*[{\[\]])",
     "gml": r"^[ \t]*graph\s*\[",
+    "edges": r"^\S+ \S+ \{.*\}$",
 }
 _SUFFIXES: dict[str, Format] = {".json": "node-link", ".edgelist": "edges", ".edges": "edges"}
 _USED_BY = {  # The options that only some formats have a use for.
@@ -99,4 +105,6 @@ def _topology(format: Format, text: str, options: Options, draft: Draft) -> Topo
             return parse_netjson(parse_json(text), options, draft)
         case "node-link":
             return parse_node_link(parse_json(text)).topology(draft)
+        case "edges" if re.search(_SIGNS["edges"], text, re.MULTILINE):
+            return parse_networkx_edges(text, options).topology(draft)
     return parse_edges(Table.of(text), options, draft)

@@ -62,8 +62,9 @@ class Graph:
         uses = Counter(labels.values())
         if repeated := [label for label, count in uses.items() if count > 1]:
             draft.warn(f"Nodes that share a label ({some(repeated)}) have their id added to it.")
+        shared = set(repeated)
         for node, label in labels.items():
-            if label in repeated:
+            if label in shared:
                 labels[node] = fresh(f"{label}_{node}", uses)
                 uses[labels[node]] = 1
         return labels

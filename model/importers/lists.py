@@ -1,5 +1,6 @@
 """Lists of links, and lists of node positions, with or without a header."""
 
+import ast
 import math
 import unicodedata
 from collections import Counter
@@ -8,8 +9,9 @@ from typing import Literal
 from numesh.model.errors import InputError
 from numesh.model.files.gains import ENDS
 from numesh.model.files.tables import Table, is_number
-from numesh.model.files.text import LineError
+from numesh.model.files.text import LineError, numbered_lines
 from numesh.model.importers.draft import Draft, Options, some
+from numesh.model.importers.graphs import Graph
 from numesh.model.importers.topology import Edge, Topology, with_reverses_apart
 from numesh.model.units import LENGTH, RATE
 
@@ -72,6 +74,20 @@ def parse_edges(table: Table, options: Options, draft: Draft) -> Topology:
     if alike := [node for node in nodes if uses[plainly[node]] > 1]:
         draft.warn(f"Names that look alike are taken for different nodes: {some(alike)}.")
     return Topology(nodes, edges if options.directed else with_reverses_apart(edges, draft))
+
+
+def parse_networkx_edges(text: str, options: Options) -> Graph:
+    """Lines such as `a b {'capacity': 3}`, which `write_edgelist` writes."""
+    graph = Graph()
+    for line, said in numbered_lines(text):
+        try:
+            source, target, written = said.split(maxsplit=2)
+            attributes = dict(ast.literal_eval(written))
+        except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+            raise LineError("expected two nodes, then attributes in braces", line) from None
+        graph.nodes |= {source: {}, target: {}}
+        graph.add_edge(source, target, attributes, bool(options.directed))
+    return graph
 
 
 def parse_positions(table: Table, draft: Draft) -> Positions:

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -29,9 +29,15 @@ Name = Annotated[
 ]
 
 
+class _Shorthand(BeforeValidator):
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        long_form = handler(schema)
+        return {"anyOf": [*long_form.get("oneOf", [long_form]), {"type": "string"}]}
+
+
 def shorthand(key: str) -> BeforeValidator:
     """Lets `rayleigh` stand for `{kind: rayleigh}`."""
-    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+    return _Shorthand(lambda value: {key: value} if isinstance(value, str) else value)
 
 
 def is_plug_in(name: object) -> bool:

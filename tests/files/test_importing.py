@@ -79,6 +79,12 @@ def test_an_edge_list_is_duplex_unless_it_lists_both_ways(imported):
     assert links(imported(text, directed=True))["b-c"] == (3, False)
 
 
+def test_an_edge_list_as_networkx_writes_it(imported):
+    graph = nx.Graph([("a", "b", {"weight": 1, "capacity": 3}), ("b", "c", {})])
+    draft = imported("\n".join(nx.generate_edgelist(graph)), capacity=5)
+    assert links(draft) == {"a-b": (3, True), "b-c": (5, True)}
+
+
 def test_netjson_costs_and_links_that_are_down(imported):
     listed = [("b", 2, "up"), ("c", 1, "down"), ("d", 4096, "up")]
     graph = {"type": "NetworkGraph", "metric": "ETX", "nodes": [{"id": name} for name in "abcd"]}

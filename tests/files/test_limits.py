@@ -35,6 +35,14 @@ def test_a_scenario_file(tmp_path, name, text, message):
         numesh.load(path)
 
 
+@pytest.mark.slow
+def test_reading_stops_at_the_first_entry_too_many(tmp_path):
+    entries = "".join(f" {at}:\n" for at in range(limits.LINKS + 1))
+    (path := tmp_path / "s.yaml").write_text(f"links:\n{entries} a: b: c")
+    with pytest.raises(InputError, match=":200002: links has more than the limit of 200,000"):
+        numesh.load(path)
+
+
 def test_size_is_counted_after_decompression(tmp_path):
     (path := tmp_path / "s.yaml.gz").write_bytes(gzip.compress(b" " * (1 << 20)) * 5000)
     with pytest.raises(InputError, match="limit of 128 MiB"):

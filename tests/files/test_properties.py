@@ -110,6 +110,7 @@ TOPOLOGIES = {
     '"links": [{"source": "a", "target": "b", "cost": 2}]}',
     "node-link": json.dumps(nx.node_link_data(nx.Graph([(0, 1, {"capacity": 2})]), edges="edges")),
     "edges": "from,to,capacity\na,b,1.5\nb,c,2\n",
+    "networkx edges": "a b {'capacity': 2}\nb c {}\n",
     "positions": "id x y\n1 0 0\n2 3.5 4\n",
     "k7": "{}\ndatetime,src,dst,channel,mean_rssi\n2018-01-11,0,1,11,-60\n2018-01-12,0,1,11,-61\n",
     "tossim": "gain 0 1 -60\ngain 1 0 -61\nnoise 0 -100 4\n",

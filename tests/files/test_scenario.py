@@ -143,6 +143,7 @@ def test_an_override_changes_one_use_of_an_anchor(load):
         (["links.b.c.capacity=2 Gbps"], lambda s: s.links["b.c"].capacity, 2000),
         (["flows.f.path.1=null"], lambda s: s.flows["f"].path, ("ab",)),
         (["seed=null", "slots=null", "control.loss=null"], lambda s: s.seed, 0),
+        (["slots=1e5"], lambda s: s.slots, 100_000),
         (["control.delay=[0, 5]"], lambda s: s.control.delay, (0, 5)),
         (["algorithm=upf", "algorithm.power_weight=2"], lambda s: s.algorithm.name, "upf"),
         (["flows.g.h={from: b, to: a}"], lambda s: list(s.flows), ["f", "g.h"]),
