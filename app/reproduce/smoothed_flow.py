@@ -17,6 +17,7 @@ from numesh.agents.smoothed_flow.values import (
 )
 from numesh.api import run, solve
 from numesh.model.water_filling import Supply, Taste
+from numesh.reproduce.axes import axes
 from numesh.reproduce.outcome import Reproduction, Table
 from numesh.result import Result
 
@@ -94,7 +95,7 @@ def _value_functions() -> tuple[list[Row], list[go.Figure]]:
         why = f"The paper does not state the range of its fit. Ours is [0, {levels[-1]:.1f}]."
         ours = f"{weight:.3g} s^{exponent:.2f}"
         rows.append((f"Value function, {flow}", PRINTED_FITS[flow], ours, why))
-        figure = _figure(f"Value function, {flow} smoothing", "smoothed rate", "value")
+        figure = axes(f"Value function, {flow} smoothing", "smoothed rate", "value")
         figure.add_scatter(x=levels, y=values, name="value iteration")
         figure.add_scatter(x=levels, y=weight * levels**exponent, name=ours, line_dash="dash")
         figures.append(figure)
@@ -140,7 +141,7 @@ def _policy(flow: str, result: Result) -> go.Figure:
     before = np.roll(result.series("flows", "smoothed_rate")[flow], 1)[shown]
     rates = result.series("flows", "rate")[flow][shown]
     gains = result.series("links", "gain")["air"][shown]
-    figure = _figure(f"Optimal policy, {flow} smoothing", "smoothed rate", "gain")
+    figure = axes(f"Optimal policy, {flow} smoothing", "smoothed rate", "gain")
     silent = {"color": "lightgrey"}
     sending = {"color": rates[rates > 0], "colorbar": {"title": "rate", "len": 0.7}}
     for name, chosen, marker in (
@@ -155,7 +156,7 @@ def _policy(flow: str, result: Result) -> go.Figure:
 
 def _trajectory(flow: str, result: Result) -> go.Figure:
     shown = slice(1000, 1100)
-    figure = _figure(f"A hundred slots, {flow} smoothing", "slot", "W or Mb/s")
+    figure = axes(f"A hundred slots, {flow} smoothing", "slot", "W or Mb/s")
     slots = result.slots_sampled[shown]
     figure.add_scatter(x=slots, y=result.series("links", "power")["air"][shown], name="power")
     for quantity in "rate", "smoothed_rate":
@@ -164,7 +165,7 @@ def _trajectory(flow: str, result: Result) -> go.Figure:
 
 
 def _trade_off(power_weights: list[float], slots: int) -> go.Figure:
-    figure = _figure("Utility against power, one flow", "mean power", "mean utility")
+    figure = axes("Utility against power, one flow", "mean power", "mean utility")
     for flow in SMOOTHING:
         points = [_point(_run(_scenario([flow], "optimal", each), slots)) for each in power_weights]
         powers, utilities = zip(*points, strict=True)
@@ -173,7 +174,7 @@ def _trade_off(power_weights: list[float], slots: int) -> go.Figure:
 
 
 def _two_flows(power_weights: list[float], slots: int) -> tuple[list[Row], go.Figure]:
-    figure = _figure("Utility against power, two flows", "mean power", "mean utility")
+    figure = axes("Utility against power, two flows", "mean power", "mean utility")
     results = {}
     for policy in "paper", "adjusted":
         runs = {
@@ -211,7 +212,3 @@ def _two_flows(power_weights: list[float], slots: int) -> tuple[list[Row], go.Fi
         ),
     ]
     return rows, figure
-
-
-def _figure(title: str, x: str, y: str) -> go.Figure:
-    return go.Figure(layout={"title": title, "xaxis_title": x, "yaxis_title": y})

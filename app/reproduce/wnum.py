@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from numesh.api import run
 from numesh.model.arrays import Floats
+from numesh.reproduce.axes import axes
 from numesh.reproduce.outcome import Reproduction, Table
-from numesh.result import Result
 
 SNRS = (5, 10, 15, 20, 25, 30)  # dB.
 RATE_WEIGHTS = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -60,7 +60,7 @@ def _outage(slots: int) -> tuple[Row, go.Figure]:
         changes = {"algorithm.policy": "fixed-rate", "links.air.mean_power": snr, "slots": slots}
         link = run("wnum-link", set=changes, transport="memory")["links"]["air"]
         shares[level] = link["capacity"] / link["code_rate"] / math.log1p(snr)
-    figure = _figure("Fixed rate at 10% outage", "mean SNR (dB)", "share of the unfaded rate")
+    figure = axes("Fixed rate at 10% outage", "mean SNR (dB)", "share of the unfaded rate")
     figure.add_scatter(x=list(shares), y=list(shares.values()))
     why = "The closed form gives 53.0%."
     return ("Effective throughput at 20 dB", "55%", f"{shares[20]:.1%}", why), figure
@@ -69,16 +69,16 @@ def _outage(slots: int) -> tuple[Row, go.Figure]:
 def _learning(slots: int) -> tuple[list[Row], list[go.Figure]]:
     result = run("wnum-link", set={"slots": slots}, transport="memory", sample_every=1)
     shown = slice(2000)
-    prices = _figure("Prices on one link", "slot", "share of the optimal price")
+    prices = axes("Prices on one link", "slot", "share of the optimal price")
     errors = []
     for group, name, quantity in PRICES:
         series = result.series(group, quantity)[name]  # type: ignore[call-overload]
         shares = series / result["reference"][group][name][quantity]
         prices.add_scatter(y=shares[shown], name=quantity)
-        errors.append(abs(shares[SETTLING_SLOTS] - 1))
+        errors.append(np.sqrt(np.mean((shares[SETTLING_SLOTS : shown.stop] - 1) ** 2)))
 
     def running(title: str, *curves: tuple[str, Floats]) -> go.Figure:
-        figure = _figure(title, "slot", "running mean")
+        figure = axes(title, "slot", "running mean")
         for name, values in curves:
             figure.add_scatter(
                 y=(values.cumsum() / np.arange(1, len(values) + 1))[shown], name=name
@@ -98,10 +98,10 @@ def _learning(slots: int) -> tuple[list[Row], list[go.Figure]]:
     flow, unstated = result["flows"]["data"], "It depends on code parameters that are not stated."
     rows: list[Row] = [
         (
-            f"Worst price at slot {SETTLING_SLOTS}",
+            f"Worst price from slot {SETTLING_SLOTS} to {shown.stop}",
             "converged",
-            f"{max(errors):.1%} off",
-            "Our steps are scale-free. The paper's additive steps have the wrong sign.",
+            f"{max(errors):.1%} off (rms)",
+            "Our steps stop shrinking, so that prices can follow a change.",
         ),
         ("Code rate on one link", 0.7, result["links"]["air"]["code_rate"], unstated),
         ("Reliability on one link", 0.83, flow["reliability"], unstated),
@@ -118,7 +118,7 @@ def _learning(slots: int) -> tuple[list[Row], list[go.Figure]]:
 def _six_links(weights: tuple[float, ...], slots: int) -> dict[float, dict[str, Any]]:
     def means(weight: float, policy: str) -> dict[str, float]:
         changes = {"algorithm.rate_weight": weight, "algorithm.policy": policy, "slots": slots}
-        result: Result = run("wnum-six-links", set=changes, transport="memory")
+        result = run("wnum-six-links", set=changes, transport="memory")
         return {
             key: float(np.mean([flow[key] for flow in result["flows"].values()]))
             for key in ("rate", "reliability", "bit_reliability")
@@ -157,13 +157,9 @@ def _comparison(six: dict[float, dict[str, Any]]) -> list[Row]:
 
 
 def _by_weight(six: dict[float, dict[str, Any]], key: str) -> go.Figure:
-    figure = _figure(f"Mean {key} on six links", "rate_weight", key)
+    figure = axes(f"Mean {key} on six links", "rate_weight", key)
     for policy in POLICIES:
         figure.add_scatter(
             x=list(six), y=[means[policy][key] for means in six.values()], name=policy
         )
     return figure
-
-
-def _figure(title: str, x: str, y: str) -> go.Figure:
-    return go.Figure(layout={"title": title, "xaxis_title": x, "yaxis_title": y})

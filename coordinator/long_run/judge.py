@@ -63,7 +63,7 @@ class LongRunJudge(Judge):
         self._slots = 0
         self._spans: dict[str, slice] = {}
         self._totals = Totals(0)
-        self._recent_shortfall = 0.0
+        self._recent_shortfall = self._recent_slots = 0.0
         self._next_look = 4 * LEAST_SLOTS
 
     @abstractmethod
@@ -87,13 +87,7 @@ class LongRunJudge(Judge):
         whole = np.isfinite(table).all(axis=1)
         self._totals.add(table[whole])
         distance = np.full(len(rows), np.nan)
-        for row in np.flatnonzero(whole):
-            self._recent_shortfall += (1 - MEMORY) * (
-                sample.shortfall[row] - self._recent_shortfall
-            )
-            distance[row] = self._recent_shortfall
-        seen = self._totals.count - whole.sum() + np.cumsum(whole)
-        distance = np.abs(distance) / (1 - MEMORY ** np.maximum(seen, 1)) / self.scale
+        distance[whole] = list(map(self._distance, sample.shortfall[whole].tolist()))
         self._slots += len(rows)
         objective = np.where(np.isfinite(sample.objective), sample.objective, np.nan)
         return Series(objective, distance, sample.flows, sample.links)
@@ -135,6 +129,12 @@ class LongRunJudge(Judge):
         if verdict == "mismatch" and self._slots < 4 * LEAST_SLOTS:
             verdict, reason = "undecided", f"Too few slots to settle. {reason}"
         return Finding(verdict, reason, values, decides=old or verdict != "undecided")
+
+    def _distance(self, shortfall: float) -> float:
+        """From the reference, on a moving average of the slots so far."""
+        self._recent_slots = MEMORY * self._recent_slots + 1
+        self._recent_shortfall += (shortfall - self._recent_shortfall) / self._recent_slots
+        return abs(self._recent_shortfall) / self.scale
 
     def _batches(self) -> Batches:
         count = self._totals.count
