@@ -56,11 +56,12 @@ class Routes:
     async def _index(self, request: web.Request) -> web.Response:
         return web.Response(text=self._page, content_type="text/html")
 
-    async def _static(self, request: web.Request) -> web.FileResponse:
-        if not (path := self._assets.get(request.match_info["name"])):
+    async def _static(self, request: web.Request) -> web.Response:
+        """From memory: streaming a file takes many turns of a loop that agents may be sharing."""
+        if (name := request.match_info["name"]) not in self._assets:
             raise web.HTTPNotFound
-        kind = "css" if path.suffix == ".css" else "javascript"
-        return web.FileResponse(path, headers={"Content-Type": f"text/{kind}; charset=utf-8"})
+        kind = "text/css" if name.endswith(".css") else "text/javascript"
+        return web.Response(body=self._assets[name], content_type=kind, charset="utf-8")
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         """A cursor is EPOCH.READER.PLACE. Anything else is answered with the current state."""

@@ -45,7 +45,7 @@ def _result(record: Record) -> Item | None:
         for phase in result["phases"]
     ]
     rates = {name: flow.get("rate") for name, flow in result["flows"].items()}
-    kept = {key: result[key] for key in ("verdict", "slots", "digest", "warnings", "run")}
+    kept = {key: result[key] for key in ("slots", "warnings")}
     return kept | {"phases": phases, "rates": list(rates.items())}
 
 

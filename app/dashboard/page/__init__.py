@@ -12,12 +12,13 @@ FOLDER = Path(__file__).parent
 OFFLINE = "default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data: blob:"  # noqa: E501
 
 
-def assets() -> dict[str, Path]:
+def assets() -> dict[str, bytes]:
     """Every file that the page loads, by name. plotly.js is the one in Plotly's own package."""
     plotly = find_spec("plotly")  # Importing it would only cost time.
     assert plotly and plotly.origin
     own = {path.name: path for path in sorted(FOLDER.iterdir()) if path.suffix in (".js", ".css")}
-    return own | {"plotly.js": Path(plotly.origin).parent / "package_data" / "plotly.min.js"}
+    paths = own | {"plotly.js": Path(plotly.origin).parent / "package_data" / "plotly.min.js"}
+    return {name: path.read_bytes() for name, path in paths.items()}
 
 
 def live() -> str:
@@ -30,7 +31,7 @@ def live() -> str:
 
 def self_contained(data: Any) -> str:
     """The page with its code and `data` inside. Modules find each other by an import map."""
-    texts = {name: path.read_text(encoding="utf-8") for name, path in assets().items()}
+    texts = {name: content.decode() for name, content in assets().items()}
     style, plotly = texts.pop("style.css"), texts.pop("plotly.js")
     modules = {
         f"numesh/{name}": _data_url(text.replace('from "./', 'from "numesh/'))

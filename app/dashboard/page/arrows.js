@@ -6,7 +6,10 @@ const LANE_SHARE = 0.14; // Of their length.
 /** How many lanes each edge bends to its right, to keep clear of others between its vertices. */
 export function lanesOf(edges) {
   const counts = new Map();
-  const ranks = edges.map((edge) => counts.set(String(edge), (counts.get(String(edge)) ?? 0) + 1).get(String(edge)));
+  const ranks = edges.map(String).map((edge) => {
+    counts.set(edge, (counts.get(edge) ?? 0) + 1);
+    return counts.get(edge);
+  });
   return edges.map(([from, to], at) => ranks[at] - (counts.has(`${to},${from}`) ? 0.5 : 1));
 }
 
@@ -17,7 +20,10 @@ export function arrow(from, to, lane, thickness) {
   const towards = (start, end, distance, aside = 0) => {
     const [dx, dy] = [end[0] - start[0], end[1] - start[1]];
     const length = Math.hypot(dx, dy) || 1;
-    return [start[0] + (distance * dx - aside * dy) / length, start[1] + (distance * dy + aside * dx) / length];
+    return [
+      start[0] + (distance * dx - aside * dy) / length,
+      start[1] + (distance * dy + aside * dx) / length,
+    ];
   };
   const length = Math.hypot(to.at[0] - from.at[0], to.at[1] - from.at[1]);
   const bow = lane * Math.min(LANE_SHARE * length, WIDEST_LANE);

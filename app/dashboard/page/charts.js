@@ -3,7 +3,7 @@
 import { DISTANCE_AXIS, objectiveAxis, quantityAxis } from "./axes.js";
 import { themeColour } from "./dom.js";
 import { COLOURS } from "./palette.js";
-import { Plot, dashed, distanceLine, line } from "./plot.js";
+import { dashed, distanceLine, line, Plot } from "./plot.js";
 import { GROUPS, named } from "./run.js";
 import { count, shown, spoken, unit } from "./words.js";
 
@@ -15,7 +15,9 @@ const LEAD = 0.08; // Of a chart's width, where the reference can be seen even w
 /** The charts that a run has values for, the most telling first. */
 export function chartsOf(run, palettes) {
   const rank = (key) => (FOREMOST.includes(key) ? FOREMOST.indexOf(key) : FOREMOST.length);
-  const charts = GROUPS.flatMap((group) => Object.keys(run.now[group]).map((quantity) => [group, quantity]))
+  const charts = GROUPS.flatMap((group) =>
+    Object.keys(run.now[group]).map((quantity) => [group, quantity])
+  )
     .sort((a, b) => rank(a.join(" ")) - rank(b.join(" ")))
     .map(([group, quantity]) => quantityChart(group, quantity, palettes[group]));
   charts.splice(3, 0, distanceChart(), objectiveChart());
@@ -23,7 +25,7 @@ export function chartsOf(run, palettes) {
 }
 
 /** What every chart is drawn from. `span` is "recent", "phase" or "all". */
-export function stretchOf(run, span, means) {
+export function stretchOf(run, { span, means, whole }) {
   const spans = {
     recent: () => run.samples.slice(-RECENT_SAMPLES),
     phase: () => run.samples.filter(({ slot }) => slot >= run.phase.slot),
@@ -31,7 +33,10 @@ export function stretchOf(run, span, means) {
   };
   const samples = spans[span]();
   return {
-    run, samples, view: `${span} ${means}`,
+    run,
+    samples,
+    whole,
+    view: String([span, means, whole]),
     averaged: means && run.hasMeans,
     slots: samples.map(({ slot }) => slot),
     values: samples.map((sample) => (means && sample.means) || sample),
@@ -41,16 +46,18 @@ export function stretchOf(run, span, means) {
 
 function chart(title, describe) {
   const plot = new Plot(title);
-  const draw = (stretch) => plot.draw({ events: stretch.events, view: stretch.view, ...describe(stretch) });
+  const draw = (stretch) =>
+    plot.draw({ events: stretch.events, view: stretch.view, ...describe(stretch) });
   return { card: plot.card, area: plot.area, draw };
 }
 
 function quantityChart(group, quantity, palette) {
   const title = `${group[0].toUpperCase()}${group.slice(1, -1)} ${spoken(quantity)}`;
-  return chart(title, ({ run, samples, slots, values, averaged }) => {
+  return chart(title, ({ run, samples, slots, values, averaged, whole }) => {
     const names = run.about[group];
     const series = (at) => values.map((sample) => shown(quantity, sample[group][quantity]?.[at]));
-    const target = (at) => (reference) => shown(quantity, named(reference[group], names[at])?.[quantity]);
+    const target = (at) => (reference) =>
+      shown(quantity, named(reference[group], names[at])?.[quantity]);
     const picked = [...palette.picked];
     const others = [...names.keys()].filter((at) => !palette.picked.has(at));
     const traces = [
@@ -61,7 +68,12 @@ function quantityChart(group, quantity, palette) {
     const key = picked.map(([at, colour]) => [names[at], colour]);
     if (others.length) key.push([`${count(others.length)} more`, null]);
     const note = [unit(run, quantity), averaged && "mean"].filter(Boolean).join(", ");
-    return { traces, key, note, yaxis: unit(run, quantity) === "dB" ? {} : quantityAxis(traces) };
+    return {
+      traces,
+      key,
+      note,
+      yaxis: unit(run, quantity) === "dB" ? {} : quantityAxis(traces, whole),
+    };
   });
 }
 
@@ -75,7 +87,11 @@ function distanceChart() {
 function objectiveChart() {
   return chart("Objective", (stretch) => {
     const traces = objectiveLines("objective", COLOURS[0], stretch);
-    return { traces, note: stretch.averaged ? "mean" : "", yaxis: objectiveAxis(traces) };
+    return {
+      traces,
+      note: stretch.averaged ? "mean" : "",
+      yaxis: objectiveAxis(traces, stretch.whole),
+    };
   });
 }
 
@@ -103,8 +119,17 @@ function greyLines(places, slots, series) {
   const excess = (places.length * slots.length) / GREY_POINTS;
   const slotStride = Math.ceil(Math.min(excess, slots.length / 100)) || 1;
   const lineStride = Math.ceil(excess / slotStride) || 1;
-  const thinned = (values) => [...values.filter((_, at) => at % slotStride === 0), values.at(-1), null];
+  const thinned = (
+    values,
+  ) => [...values.filter((_, at) => at % slotStride === 0), values.at(-1), null];
   const lines = places.filter((_, n) => n % lineStride === 0);
   const [x, y] = [lines.flatMap(() => thinned(slots)), lines.flatMap((at) => thinned(series(at)))];
-  return [{ x, y, mode: "lines", hoverinfo: "skip", meta: "crowd", line: { color: themeColour("idle"), width: 0.8 } }];
+  return [{
+    x,
+    y,
+    mode: "lines",
+    hoverinfo: "skip",
+    meta: "crowd",
+    line: { color: themeColour("idle"), width: 0.8 },
+  }];
 }

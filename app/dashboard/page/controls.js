@@ -21,21 +21,26 @@ export class Controls {
     find("#pause").onclick = () => this.#post("pause", { paused: !this.run?.status?.paused });
     find("#control").onsubmit = (event) => {
       event.preventDefault();
-      const [loss, least, most] = ["loss", "least", "most"].map((name) => event.target[name].valueAsNumber);
+      const [loss, least, most] = ["loss", "least", "most"].map((name) =>
+        event.target[name].valueAsNumber
+      );
       this.#inject({ do: "set-control", loss: loss / 100, delay: [least, Math.max(least, most)] });
     };
   }
 
   toggleLink(link) {
-    this.#inject({ do: this.run.phase.failed_links.includes(link) ? "restore-link" : "fail-link", link });
+    const failed = this.run.phase.failed_links.includes(link);
+    this.#inject({ do: failed ? "restore-link" : "fail-link", link });
   }
 
   toggleNode(node) {
-    this.#inject({ do: this.run.phase.failed_nodes.includes(node) ? "restore-node" : "fail-node", node });
+    const failed = this.run.phase.failed_nodes.includes(node);
+    this.#inject({ do: failed ? "restore-node" : "fail-node", node });
   }
 
   toggleFlow(flow) {
-    this.#inject({ do: this.run.phase.flow_states[flow] === "stopped" ? "start-flow" : "stop-flow", flow });
+    const stopped = this.run.phase.flow_states[flow] === "stopped";
+    this.#inject({ do: stopped ? "start-flow" : "stop-flow", flow });
   }
 
   moveNode(node, to) {
@@ -57,7 +62,9 @@ export class Controls {
   async #inject(event) {
     const answer = await this.#post("inject", event);
     const waiting = this.run.status?.paused ? ", when the run is resumed" : "";
-    if (answer) tell(`${eventWords(event)} takes effect at slot ${count(answer.slot)}${waiting}`, false);
+    if (answer) {
+      tell(`${eventWords(event)} takes effect at slot ${count(answer.slot)}${waiting}`, false);
+    }
   }
 
   async #post(path, body) {

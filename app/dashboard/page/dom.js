@@ -21,7 +21,8 @@ export function say(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-export const dot = (colour) => html("i", { class: "dot", style: colour ? `--colour: ${colour}` : "" });
+export const dot = (colour) =>
+  html("i", { class: "dot", style: colour ? `--colour: ${colour}` : "" });
 
 export const themeColour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 

@@ -1,6 +1,6 @@
 // The gain matrix as a heat map.
 
-import { CONFIG, baseLayout, inert } from "./plot.js";
+import { baseLayout, CONFIG, inert } from "./plot.js";
 import { decibels, shorten } from "./words.js";
 
 const MOST_TICKS = 12;
@@ -13,16 +13,29 @@ export function drawGains(area, { names, matrix }) {
   const labels = names.map(inert);
   const ticked = [...names.keys()].filter((at) => at % stride === 0);
   const axis = (title) => ({
-    title: { text: title, standoff: 6 }, type: "category", automargin: true, fixedrange: true,
-    tickvals: ticked.map((at) => labels[at]), ticktext: ticked.map((at) => inert(shorten(names[at], 9))),
-    ticks: "", showgrid: false, constrain: "domain",
+    title: { text: title, standoff: 6 },
+    type: "category",
+    automargin: true,
+    fixedrange: true,
+    tickvals: ticked.map((at) => labels[at]),
+    ticktext: ticked.map((at) => inert(shorten(names[at], 9))),
+    ticks: "",
+    showgrid: false,
+    constrain: "domain",
   });
   const gap = names.length <= 30 ? 1 : 0;
   const z = matrix.map((row) => row.map(decibels));
   const trace = {
-    type: "heatmap", x: labels, y: labels, z, ...rangeOf(z, area.data?.[0]),
+    type: "heatmap",
+    x: labels,
+    y: labels,
+    z,
+    ...rangeOf(z, area.data?.[0]),
     texttemplate: names.length <= MOST_WRITTEN ? "%{z:.0f}" : "",
-    colorscale: SCALE, xgap: gap, ygap: gap, hoverongaps: false,
+    colorscale: SCALE,
+    xgap: gap,
+    ygap: gap,
+    hoverongaps: false,
     colorbar: { thickness: 8, outlinewidth: 0, xpad: 4 },
     hovertemplate: "from %{x} to %{y}: %{z:.1f} dB<extra></extra>",
   };
@@ -40,5 +53,8 @@ function rangeOf(z, before) {
   const values = [...z.flat(), before?.zmin, before?.zmax].filter(Number.isFinite);
   if (!values.length) return {};
   const zmin = RANGE_STEP * Math.floor(Math.min(...values) / RANGE_STEP);
-  return { zmin, zmax: Math.max(RANGE_STEP * Math.ceil(Math.max(...values) / RANGE_STEP), zmin + RANGE_STEP) };
+  return {
+    zmin,
+    zmax: Math.max(RANGE_STEP * Math.ceil(Math.max(...values) / RANGE_STEP), zmin + RANGE_STEP),
+  };
 }

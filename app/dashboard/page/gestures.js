@@ -41,7 +41,7 @@ export function onMove(element, { start, hold, drop }) {
     if (!grip) return;
     const [dx, dy] = [event.clientX - grip.x, event.clientY - grip.y];
     dragged ||= Math.hypot(dx, dy) > SLIP;
-    if (dragged) hold((pixel = [grip.origin[0] + dx, grip.origin[1] + dy]));
+    if (dragged) hold(pixel = [grip.origin[0] + dx, grip.origin[1] + dy]);
   });
   element.addEventListener("pointerup", () => end(true));
   element.addEventListener("pointercancel", () => end(false));
@@ -54,7 +54,7 @@ export function onMove(element, { start, hold, drop }) {
     if (!origin) return;
     event.preventDefault();
     const step = event.shiftKey ? 4 * STEP : STEP;
-    hold((pixel = origin.map((value, axis) => value + step * ARROWS[event.key][axis])));
+    hold(pixel = origin.map((value, axis) => value + step * ARROWS[event.key][axis]));
   });
   element.addEventListener("keyup", (event) => event.key in ARROWS && end(true));
 }

@@ -7,7 +7,9 @@ export function graphOf({ nodes, links, ends, paths }) {
   const edges = ends.map((pair) => pair.map((name) => places.get(name) ?? vertices++));
 
   const merged = Array.from({ length: vertices }, (_, vertex) => vertex);
-  const root = (vertex) => (merged[vertex] === vertex ? vertex : (merged[vertex] = root(merged[vertex])));
+  const root = (
+    vertex,
+  ) => (merged[vertex] === vertex ? vertex : (merged[vertex] = root(merged[vertex])));
   const neighbours = neighboursOf(vertices, edges);
   const edgeOf = new Map(links.map((name, at) => [name, edges[at]]));
 

@@ -20,18 +20,30 @@ export class Ground {
 
   /** A pixel for each vertex. `scale` is then in pixels a metre, if `measured`. */
   survey(positions, width, height, roomy) {
-    const known = this.#graph.names.map((name) => (name === null ? undefined : named(positions, name)));
+    const known = this.#graph.names.map((
+      name,
+    ) => (name === null ? undefined : named(positions, name)));
     this.measured = known.some(Boolean);
     const points = known.every(Boolean) ? known : this.#complete(known);
     const box = boundsOf([...points, ...this.#seen]);
-    if (this.measured) this.#seen = [[box.left, box.bottom], [box.left + box.width, box.bottom + box.height]];
+    if (this.measured) {
+      this.#seen = [[box.left, box.bottom], [box.left + box.width, box.bottom + box.height]];
+    }
 
     const room = roomy ? (ROOM_TO_MOVE * Math.max(box.width, box.height)) / points.length : 0;
-    const fits = [(width - 2 * MARGIN) / (box.width + room), (height - 2 * MARGIN) / (box.height + room)];
+    const fits = [
+      (width - 2 * MARGIN) / (box.width + room),
+      (height - 2 * MARGIN) / (box.height + room),
+    ];
     const fit = Math.min(...fits);
     this.scale = this.measured ? (Number.isFinite(fit) ? fit : 1) : Math.min(fit, LONGEST_HOP);
-    const [across, up] = fits.map((most) => Math.min(most, this.scale * (this.measured ? 1 : MOST_STRETCH)));
-    this.origin = [width / 2 - across * (box.left + box.width / 2), height / 2 + up * (box.bottom + box.height / 2)];
+    const [across, up] = fits.map((most) =>
+      Math.min(most, this.scale * (this.measured ? 1 : MOST_STRETCH))
+    );
+    this.origin = [
+      width / 2 - across * (box.left + box.width / 2),
+      height / 2 + up * (box.bottom + box.height / 2),
+    ];
     return apart(points.map(([x, y]) => [this.origin[0] + across * x, this.origin[1] - up * y]));
   }
 

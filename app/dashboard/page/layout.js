@@ -20,7 +20,9 @@ export function layOut({ names, edges }) {
     const members = [...hopsFrom(start, neighbours).keys()];
     relax(members, neighbours, points);
     const inside = new Set(members);
-    const links = edges.filter(([from]) => inside.has(from)).map((edge) => edge.map((end) => points[end]));
+    const links = edges.filter(([from]) => inside.has(from)).map((edge) =>
+      edge.map((end) => points[end])
+    );
     parts.push(turn(members.map((vertex) => points[vertex]), links));
   }
   pack(parts);
@@ -42,7 +44,9 @@ function relax(members, neighbours, points) {
   if (members.length < 2) return;
 
   const stride = Math.ceil(members.length / MOST_PIVOTS);
-  const pivots = members.filter((_, at) => at % stride === 0).map((vertex) => [vertex, hopsFrom(vertex, neighbours)]);
+  const pivots = members.filter((_, at) => at % stride === 0).map((
+    vertex,
+  ) => [vertex, hopsFrom(vertex, neighbours)]);
   const steps = Math.min(Math.max(STEPS_PER_PAIR * members.length ** 2, FEWEST_STEPS), MOST_STEPS);
   let rate = (2 * Math.max(...pivots[0][1].values())) ** 2;
   const cooling = (LAST_RATE / rate) ** (1 / steps);
@@ -52,7 +56,10 @@ function relax(members, neighbours, points) {
     const [dx, dy] = [a[0] - b[0], a[1] - b[1]];
     const length = Math.sqrt(dx * dx + dy * dy) || 1e-9;
     const share = (Math.min(rate / hops ** 2, 1) * (length - hops)) / (2 * length);
-    a[0] -= share * dx, a[1] -= share * dy, b[0] += share * dx, b[1] += share * dy;
+    a[0] -= share * dx;
+    a[1] -= share * dy;
+    b[0] += share * dx;
+    b[1] += share * dy;
   }
 
   for (let step = 0; step < steps; step++, rate *= cooling) {
@@ -70,7 +77,9 @@ function turn(points, links) {
     2 * sum(([x, y]) => (x - cx) * (y - cy)),
     sum(([x, y]) => (x - cx) ** 2 - (y - cy) ** 2),
   ) / 2;
-  const [dx, dy] = [0, 1].map((axis) => links.reduce((total, [from, to]) => total + to[axis] - from[axis], 0));
+  const [dx, dy] = [0, 1].map((axis) =>
+    links.reduce((total, [from, to]) => total + to[axis] - from[axis], 0)
+  );
   const angle = Math.hypot(dx, dy) > 0.3 * links.length ? Math.atan2(dy, dx) : longest;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   for (const point of points) {

@@ -20,9 +20,17 @@ let cursor = "";
 let charts = { drawnAt: 0, cost: 0 };
 
 function ask(path, body) {
-  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
+  const headers = {
+    "Content-Type": "application/json",
+    ...(token && { Authorization: `Bearer ${token}` }),
+  };
   const request = body && { method: "POST", body: JSON.stringify(body) };
-  return fetch(path, { headers, cache: "no-store", signal: AbortSignal.timeout(PATIENCE), ...request });
+  return fetch(path, {
+    headers,
+    cache: "no-store",
+    signal: AbortSignal.timeout(PATIENCE),
+    ...request,
+  });
 }
 
 /** The new items, or words for why there are none. */
@@ -69,6 +77,6 @@ for (;;) {
   const run = view?.run;
   const manner = run?.status && isFlatOut(run) ? FLAT_OUT : PACED;
   say(find("#connection"), run?.end ? "The run has ended." : (trouble ?? ""));
-  if (view && (!document.hidden || run.end)) await draw(manner.rest);
+  if (view && (!document.hidden || run.end)) await draw(manner.rest).catch(reportError);
   await new Promise((resolve) => setTimeout(resolve, trouble ? RETRY : manner.pull));
 }

@@ -38,7 +38,9 @@ export class NetworkMap {
     this.run = run;
     const { width, height } = this.element.getBoundingClientRect();
     if (!run.status || !run.phase || !width) return;
-    if (!this.#held) this.pixels = this.ground.survey(run.status.positions, width, height, this.movable);
+    if (!this.#held) {
+      this.pixels = this.ground.survey(run.status.positions, width, height, this.movable);
+    }
     this.#drawNodes(run);
     this.#drawLinks(run);
     if (this.ground.measured) this.#drawRuler(height);
@@ -46,18 +48,32 @@ export class NetworkMap {
 
   /** Light up these links, such as a flow's path. */
   light(names) {
-    this.links.forEach((link, at) => link.classList.toggle("lit", names.includes(this.about.links[at])));
+    this.links.forEach((link, at) =>
+      link.classList.toggle("lit", names.includes(this.about.links[at]))
+    );
   }
 
   #link(name) {
     const parts = ["reach", "wire", "head"].map((part) => svg("path", { class: part }));
-    const link = svg("g", { class: "link", "data-link": name }, svg("title"), ...parts, svg("text"));
+    const link = svg(
+      "g",
+      { class: "link", "data-link": name },
+      svg("title"),
+      ...parts,
+      svg("text"),
+    );
     if (this.actions) onActivate(link, () => this.actions.toggleLink(name));
     return link;
   }
 
   #node(name, vertex) {
-    if (name === null) return svg("g", { class: "node junction" }, svg("circle", { class: "body", r: this.#radiusOf(vertex) }));
+    if (name === null) {
+      return svg(
+        "g",
+        { class: "node junction" },
+        svg("circle", { class: "body", r: this.#radiusOf(vertex) }),
+      );
+    }
     const inside = this.radius > 12 && name.length <= 3;
     const label = this.graph.names.length <= MOST_NODE_LABELS ? shorten(name, 14) : "";
     const node = svg(
@@ -96,12 +112,19 @@ export class NetworkMap {
       set(node, { transform: `translate(${round(this.pixels[vertex])})` });
       if (name === null) return;
       const [title, queue] = node.children;
-      const [position, backlog] = [named(run.status.positions, name), run.value("nodes", "backlog", vertex)];
+      const [position, backlog] = [
+        named(run.status.positions, name),
+        run.value("nodes", "backlog", vertex),
+      ];
       const down = run.phase.failed_nodes.includes(name);
       node.classList.toggle("down", down);
       node.classList.toggle("movable", this.movable && Boolean(position));
       set(queue, { r: round([this.radius * Math.sqrt(1 + (4 * (backlog ?? 0)) / longest)]) });
-      const facts = [position && `at ${figure(position)} m`, backlog != null && `backlog ${figure(backlog)}`, down && "down"];
+      const facts = [
+        position && `at ${figure(position)} m`,
+        backlog != null && `backlog ${figure(backlog)}`,
+        down && "down",
+      ];
       say(title, [`Node ${name}`, ...facts.filter(Boolean)].join(", "));
     });
   }
@@ -115,19 +138,26 @@ export class NetworkMap {
       const down = downLinks.has(name);
       const share = down ? 0 : Math.max(load / heaviest, 0);
       const thickness = this.weight * (2 + 5 * share);
-      const [from, to] = this.graph.edges[at].map((end) => ({ at: this.pixels[end], radius: this.#radiusOf(end) }));
+      const [from, to] = this.graph.edges[at].map((end) => ({
+        at: this.pixels[end],
+        radius: this.#radiusOf(end),
+      }));
       const shape = arrow(from, to, this.lanes[at], thickness);
       link.classList.toggle("down", down);
       // Where every pair of nodes is linked, the few links that matter would be lost in the rest.
       const dense = this.links.length > 4 * this.nodes.length && !down;
-      set(link, { style: `--colour: ${colourOf(use)}`, opacity: dense ? (0.12 + 0.88 * Math.sqrt(share)).toFixed(1) : 1 });
+      const opacity = dense ? (0.12 + 0.88 * Math.sqrt(share)).toFixed(1) : 1;
+      set(link, {
+        style: `--colour: ${colourOf(use)}; stroke-opacity: ${opacity}; fill-opacity: ${opacity}`,
+      });
       set(reach, { d: shape.line });
       set(wire, { d: shape.line, "stroke-width": thickness.toFixed(1) });
       set(head, { d: shape.head });
       set(label, shape.label);
       const words = [down && "✕", this.links.length <= MOST_LINK_LABELS && shorten(name, 14)];
       say(label, words.filter(Boolean).join(" "));
-      say(title, `Link ${name}, ${down ? "down" : `load ${figure(load)}, ${use ? percent(use) : "none"} of its capacity`}`);
+      const state = `load ${figure(load)}, ${use ? percent(use) : "none"} of its capacity`;
+      say(title, `Link ${name}, ${down ? "down" : state}`);
     });
   }
 

@@ -1,8 +1,16 @@
 // Which flows, links and nodes stand out in the charts, and in what colour.
 
 export const COLOURS = [
-  "#3b6fe0", "#ee7d22", "#1ca67a", "#d6409f", "#8b5cf6",
-  "#c9a200", "#17a9cf", "#e5484d", "#76a32a", "#a0714f",
+  "#3b6fe0",
+  "#ee7d22",
+  "#1ca67a",
+  "#d6409f",
+  "#8b5cf6",
+  "#c9a200",
+  "#17a9cf",
+  "#e5484d",
+  "#76a32a",
+  "#a0714f",
 ];
 const AMONG_MANY = 5; // Coloured at first, where there are more than colours.
 
@@ -13,7 +21,9 @@ export class Palette {
   /** Colours them all if it can, and otherwise the largest. */
   begin(sizes) {
     const places = [...sizes.keys()];
-    if (places.length > COLOURS.length) places.sort((a, b) => sizes[b] - sizes[a]).splice(AMONG_MANY);
+    if (places.length > COLOURS.length) {
+      places.sort((a, b) => sizes[b] - sizes[a]).splice(AMONG_MANY);
+    }
     for (const at of places) this.toggle(at);
   }
 

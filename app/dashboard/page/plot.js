@@ -10,7 +10,8 @@ const LETTER = 5.5; // Pixels that a letter of an event's label takes.
 export const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "autosize" };
 
 /** Plotly reads some HTML in its labels. */
-export const inert = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+export const inert = (text) =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 export const baseLayout = (element) => ({
   width: element.clientWidth,
@@ -22,17 +23,29 @@ export const baseLayout = (element) => ({
 });
 
 export const line = (name, colour, x, y) => ({
-  x, y, name: inert(name), mode: "lines", line: { color: colour, width: 1.8 },
+  x,
+  y,
+  name: inert(name),
+  mode: "lines",
+  line: { color: colour, width: 1.8 },
   hovertemplate: "slot %{x:,}: %{y:.5~g}",
 });
 
 export const dashed = (name, colour, x, y) => ({
-  ...line(name, colour, x, y), meta: "reference", opacity: 0.85, line: { color: colour, width: 1.2, dash: "5px,4px" },
+  ...line(name, colour, x, y),
+  meta: "reference",
+  opacity: 0.85,
+  line: { color: colour, width: 1.2, dash: "5px,4px" },
 });
 
 export function distanceLine(name, colour, samples) {
-  const y = samples.map(({ distance }) => (distance == null ? null : Math.max(distance, SMALLEST_DISTANCE)));
-  return { ...line(name, colour, samples.map((sample) => sample.slot), y), hovertemplate: "slot %{x:,}: %{y:.3~p}" };
+  const y = samples.map((
+    { distance },
+  ) => (distance == null ? null : Math.max(distance, SMALLEST_DISTANCE)));
+  return {
+    ...line(name, colour, samples.map((sample) => sample.slot), y),
+    hovertemplate: "slot %{x:,}: %{y:.3~p}",
+  };
 }
 
 export class Plot {
@@ -40,20 +53,40 @@ export class Plot {
     this.note = html("small");
     this.legend = html("div", { class: "legend" });
     this.area = html("div", { class: "plot", role: "img", "aria-label": `${title}, over slots` });
-    this.card = html("section", { class: "card chart" }, html("h2", {}, title, this.note), this.legend, this.area);
+    this.card = html(
+      "section",
+      { class: "card chart" },
+      html("h2", {}, title, this.note),
+      this.legend,
+      this.area,
+    );
   }
 
   /** `key` has a name and a colour for each entry. A zoom lasts until `view` changes. */
   draw({ traces, key = [], note = "", events = [], yaxis = {}, view = "" }) {
     say(this.note, note);
-    if (this.key !== (this.key = JSON.stringify(key))) {
-      this.legend.replaceChildren(...key.map(([name, colour]) => html("span", {}, dot(colour), name)));
+    if (this.key !== String(key)) {
+      this.key = String(key);
+      this.legend.replaceChildren(
+        ...key.map(([name, colour]) => html("span", {}, dot(colour), name)),
+      );
     }
-    const axis = { gridcolor: themeColour("line"), zeroline: false, exponentformat: "power", minexponent: 4 };
+    const axis = {
+      gridcolor: themeColour("line"),
+      zeroline: false,
+      exponentformat: "power",
+      minexponent: 4,
+    };
     const layout = {
       ...baseLayout(this.area),
       margin: { l: 54, r: 10, t: 16, b: 24 },
-      xaxis: { ...axis, showgrid: false, linecolor: themeColour("idle"), tickformat: ",~f", nticks: 6 },
+      xaxis: {
+        ...axis,
+        showgrid: false,
+        linecolor: themeColour("idle"),
+        tickformat: ",~f",
+        nticks: 6,
+      },
       yaxis: { ...axis, nticks: 6, ticklabelstandoff: 4, ...yaxis },
       hovermode: "closest",
       hoverlabel: { namelength: 40 },
@@ -69,7 +102,13 @@ export class Plot {
     const shown = events.filter(({ slot }) => first <= slot && slot <= last).slice(-MOST_MARKS);
     const pixels = (this.area.clientWidth - 64) / (last - first || 1);
     const shapes = shown.map(({ slot }) => ({
-      type: "line", x0: slot, x1: slot, yref: "paper", y0: 0, y1: 1, layer: "below",
+      type: "line",
+      x0: slot,
+      x1: slot,
+      yref: "paper",
+      y0: 0,
+      y1: 1,
+      layer: "below",
       line: { color: themeColour("muted"), width: 1, dash: "2px,2px" },
     }));
     const annotations = shown.flatMap((event, at) => {
@@ -77,8 +116,16 @@ export class Plot {
       if (letters < 6) return [];
       const words = eventWords(event);
       return {
-        x: event.slot, xanchor: "left", xshift: -3, yref: "paper", y: 1, yanchor: "bottom", showarrow: false,
-        text: inert(shorten(words, letters)), hovertext: inert(words), font: { size: 10 },
+        x: event.slot,
+        xanchor: "left",
+        xshift: -3,
+        yref: "paper",
+        y: 1,
+        yanchor: "bottom",
+        showarrow: false,
+        text: inert(shorten(words, letters)),
+        hovertext: inert(words),
+        font: { size: 10 },
       };
     });
     return { shapes, annotations };

@@ -4,13 +4,17 @@ import { DISTANCE_AXIS, objectiveAxis } from "./axes.js";
 import { objectiveLines, stretchOf } from "./charts.js";
 import { dot, find, html, set, table } from "./dom.js";
 import { COLOURS } from "./palette.js";
-import { Plot, distanceLine } from "./plot.js";
+import { distanceLine, Plot } from "./plot.js";
 import { Run } from "./run.js";
 import { View } from "./view.js";
-import { NONE, count, figure, shorten } from "./words.js";
+import { count, figure, NONE, shorten } from "./words.js";
 
 const MOST_FLOWS = 50;
-const UNFINISHED = { type: "end", verdict: "undecided", reason: "The record stops before the end of the run." };
+const UNFINISHED = {
+  type: "end",
+  verdict: "undecided",
+  reason: "The record stops before the end of the run.",
+};
 
 const { records, differences } = JSON.parse(find("#data").textContent);
 records.forEach((record, at) => {
@@ -18,13 +22,21 @@ records.forEach((record, at) => {
   record.colour = COLOURS[at % COLOURS.length];
   record.run = new Run(about);
   for (const item of [UNFINISHED, ...items]) record.run.take(item);
+  // The judge's own warnings have no slot, and are only in the result.
+  for (const text of record.result?.warnings ?? []) {
+    if (!/^slot \d+: /.test(text)) {
+      record.run.take({ type: "warning", slot: record.result.slots, text });
+    }
+  }
 });
 let view = null;
 
 function show({ run, result, tab }) {
   view?.leave();
   view = new View(run);
-  for (const record of records) if (record.tab) set(record.tab, { "aria-pressed": record.tab === tab });
+  for (const record of records) {
+    if (record.tab) set(record.tab, { "aria-pressed": record.tab === tab });
+  }
   find("#phases").hidden = !result;
   if (result) find("#phases .scroll").replaceChildren(phaseTable(result.phases));
   view.drawFigures();
@@ -33,7 +45,11 @@ function show({ run, result, tab }) {
 
 function phaseTable(phases) {
   const row = (phase) => [
-    count(phase.from_slot), phase.verdict, count(phase.settled_at), figure(phase.objective, 6), figure(phase.reference, 6),
+    count(phase.from_slot),
+    phase.verdict,
+    count(phase.settled_at),
+    figure(phase.objective, 6),
+    figure(phase.reference, 6),
   ];
   return table(["from slot", "verdict", "settled at", "objective", "reference"], phases.map(row));
 }
@@ -54,7 +70,8 @@ function outcomeTable() {
   };
   const rates = records.map(({ result }) => new Map(result?.rates));
   const flows = [...new Set(rates.flatMap((each) => [...each.keys()]))].slice(0, MOST_FLOWS);
-  const setting = (value) => shorten(typeof value === "object" && value ? JSON.stringify(value) : figure(value, 6), 24);
+  const setting = (value) =>
+    shorten(typeof value === "object" && value ? JSON.stringify(value) : figure(value, 6), 24);
   const rows = [
     ...differences.map(([key, values]) => [key, ...values.map(setting)]),
     ...Object.entries(outcomes).map(([name, read]) => [name, ...records.map(read)]),
@@ -70,7 +87,10 @@ function compare() {
   const [distance, objective] = [new Plot("Distance from the reference"), new Plot("Objective")];
   find("#overlays").append(distance.card, objective.card);
   const key = records.map(({ label, colour }) => [label, colour]);
-  const overlay = (lines) => records.flatMap(({ label, colour, run }) => lines(label, colour, stretchOf(run, "all", true)));
+  const overlay = (lines) =>
+    records.flatMap(({ label, colour, run }) =>
+      lines(label, colour, stretchOf(run, { span: "all", means: true }))
+    );
   const draw = () => {
     const distances = overlay((label, colour, { samples }) => distanceLine(label, colour, samples));
     distance.draw({ key, traces: distances, yaxis: DISTANCE_AXIS });

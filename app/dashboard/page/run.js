@@ -13,7 +13,11 @@ export class Run {
     this.samples = []; // Each has the `reference` that held at its slot, if that is known.
     this.happenings = [];
     this.agents = {};
-    this.phase = this.status = this.end = this.gains = null;
+    this.phase =
+      this.status =
+      this.end =
+      this.gains =
+        null;
     this.reference = {};
   }
 
@@ -100,7 +104,8 @@ export class Run {
     const { samples } = this;
     const width = GROUPS.flatMap((group) => Object.values(samples[0][group]))
       .reduce((sum, values) => sum + values.length, 1);
-    if (samples.length <= Math.min(Math.max(STORED_VALUES / width, FEWEST_SAMPLES), MOST_SAMPLES)) return;
+    const most = Math.min(Math.max(STORED_VALUES / width, FEWEST_SAMPLES), MOST_SAMPLES);
+    if (samples.length <= most) return;
     const gap = (at) => samples[at + 1].slot - samples[at - 1].slot;
     const spare = Array.from({ length: samples.length >> 2 }, (_, n) => 2 * n + 1);
     const dropped = new Set(spare.sort((a, b) => gap(a) - gap(b)).slice(0, spare.length >> 1));

@@ -2,7 +2,7 @@
 
 import { dot, html, say, set, table } from "./dom.js";
 import { named } from "./run.js";
-import { NONE, count, decibels, figure, percent, shown, spoken, unit } from "./words.js";
+import { count, decibels, figure, NONE, percent, shown, spoken, unit } from "./words.js";
 
 const MOST_ROWS = 100;
 const FIND_FROM = 12; // Rows from which a table gets a search box.
@@ -19,7 +19,10 @@ const KINDS = {
     columns(run) {
       const target = (at) => named(run.reference.flows, run.about.flows[at])?.rate;
       const error = (at) => {
-        const [rate, state] = [run.value("flows", "rate", at), run.phase.flow_states[run.about.flows[at]]];
+        const [rate, state] = [
+          run.value("flows", "rate", at),
+          run.phase.flow_states[run.about.flows[at]],
+        ];
         if (state !== "active") return state;
         return rate == null || !target(at) ? NONE : percent(Math.abs(rate / target(at) - 1));
       };
@@ -42,7 +45,9 @@ const KINDS = {
       const gain = { heading: "gain dB", read: (at) => figure(decibels(run.gain(at))) };
       return [
         { heading: "used", read: used },
-        ...LINK_QUANTITIES.filter((key) => key in run.now.links).map((key) => column(run, "links", key)),
+        ...LINK_QUANTITIES.filter((key) => key in run.now.links).map((key) =>
+          column(run, "links", key)
+        ),
         ...(run.gains ? [gain] : []),
       ];
     },
@@ -61,9 +66,22 @@ const KINDS = {
 export class GroupTable {
   /** `onPick` hears of a change of colours, and `onPoint` of the name under the pointer or null. */
   constructor(card, group, names, { palette, actions, onPick, onPoint }) {
-    Object.assign(this, { card, group, names, palette, actions, onPick, onPoint, kind: KINDS[group] });
+    Object.assign(this, {
+      card,
+      group,
+      names,
+      palette,
+      actions,
+      onPick,
+      onPoint,
+      kind: KINDS[group],
+    });
     this.note = html("small");
-    this.search = html("input", { type: "search", placeholder: "Find", "aria-label": `Find ${group}` });
+    this.search = html("input", {
+      type: "search",
+      placeholder: "Find",
+      "aria-label": `Find ${group}`,
+    });
     this.search.hidden = names.length < FIND_FROM;
     this.search.oninput = () => this.draw(this.run);
     this.body = html("div", { class: "scroll" });
@@ -78,7 +96,10 @@ export class GroupTable {
     if (this.shape !== shape) this.#build(columns, run.hasMeans);
     this.shape = shape;
     for (const { at, row, picker, button } of this.rows) {
-      const [colour, off] = [this.palette.picked.get(at), this.kind.isOff(run.phase, this.names[at])];
+      const [colour, off] = [
+        this.palette.picked.get(at),
+        this.kind.isOff(run.phase, this.names[at]),
+      ];
       row.classList.toggle("off", off);
       set(picker, { "aria-pressed": Boolean(colour) });
       set(picker.firstChild, { style: colour ? `--colour: ${colour}` : "" });
@@ -91,12 +112,15 @@ export class GroupTable {
   /** Rows are built once and then rewritten, so that the keyboard's focus stays where it is. */
   #build(columns, means) {
     const wanted = this.search.value.toLowerCase();
-    const found = [...this.names.keys()].filter((at) => this.names[at].toLowerCase().includes(wanted));
+    const found = [...this.names.keys()].filter((at) =>
+      this.names[at].toLowerCase().includes(wanted)
+    );
     this.rows = found.slice(0, MOST_ROWS).map((at) => this.#row(at, columns.length));
     const element = table([this.group.slice(0, -1), ...columns.map(({ heading }) => heading)], []);
     element.tBodies[0].append(...this.rows.map(({ row }) => row));
     this.body.replaceChildren(element);
-    const part = this.rows.length < this.names.length && `${this.rows.length} of ${count(this.names.length)}`;
+    const part = this.rows.length < this.names.length &&
+      `${this.rows.length} of ${count(this.names.length)}`;
     say(this.note, [part, means && "running means"].filter(Boolean).join(", "));
   }
 
@@ -110,7 +134,13 @@ export class GroupTable {
     const button = html("button");
     button.onclick = () => this.actions[this.kind.action](name);
     const cells = Array.from({ length: width }, () => html("td"));
-    const row = html("tr", {}, html("th", { scope: "row" }, picker), ...cells, html("td", { class: "live" }, button));
+    const row = html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, picker),
+      ...cells,
+      html("td", { class: "live" }, button),
+    );
     row.onpointerenter = picker.onfocus = () => this.onPoint(name);
     row.onpointerleave = picker.onblur = () => this.onPoint(null);
     return { at, row, picker, button };

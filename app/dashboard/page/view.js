@@ -24,23 +24,36 @@ export class View {
     say(find("#name"), about.name);
     say(find("#kind"), `${about.algorithm} · ${about.transport} · ${about.clock} clock`);
     const drag = about.movable ? " Drag a node to move it." : "";
-    say(find("#hint"), actions ? `Click a link to fail or restore it.${drag}` : "at the end of the run");
+    say(
+      find("#hint"),
+      actions ? `Click a link to fail or restore it.${drag}` : "at the end of the run",
+    );
 
     this.map = new NetworkMap(find("#map"), about, actions);
     this.palettes = Object.fromEntries(GROUPS.map((group) => [group, new Palette()]));
-    const lit = { flows: (name) => this.run.phase.paths[name], links: (name) => [name], nodes: () => [] };
-    this.tables = GROUPS.map((group) => new GroupTable(find(`#${group}`), group, about[group], {
-      palette: this.palettes[group],
-      actions,
-      onPick: () => this.#redraw(),
-      onPoint: (name) => this.map.light(name === null ? [] : lit[group](name)),
-    }));
+    const lit = {
+      flows: (name) => this.run.phase?.paths[name] ?? [],
+      links: (name) => [name],
+      nodes: () => [],
+    };
+    this.tables = GROUPS.map((group) =>
+      new GroupTable(find(`#${group}`), group, about[group], {
+        palette: this.palettes[group],
+        actions,
+        onPick: () => this.#redraw(),
+        onPoint: (name) => this.map.light(name === null ? [] : lit[group](name)),
+      })
+    );
 
     const options = { signal: this.#leaving.signal };
     for (const choices of ["#chart-bar", "#enlarged"]) {
       find(choices).addEventListener("change", () => this.#redraw(), options);
     }
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#redraw(), options);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener(
+      "change",
+      () => this.#redraw(),
+      options,
+    );
     addEventListener("resize", () => this.#redraw(), options);
     addEventListener("scrollend", () => this.drawCharts(), options);
   }
@@ -65,8 +78,15 @@ export class View {
     const { run } = this;
     if (!this.#charts.length) return;
     const due = (area, news) => (run.end || inSight(area)) && this.#changed(area, news);
-    const stretch = stretchOf(run, find("#span").value, find("#means").checked);
-    for (const chart of this.#charts) if (due(chart.area, run.samples.at(-1))) await chart.draw(stretch);
+    const [span, means, whole] = [
+      find("#span").value,
+      find("#means").checked,
+      find("#whole").checked,
+    ];
+    const stretch = stretchOf(run, { span, means, whole });
+    for (const chart of this.#charts) {
+      if (due(chart.area, run.samples.at(-1))) await chart.draw(stretch);
+    }
     const area = find("#gains .plot");
     if (run.gains && due(area, String(run.gains.matrix))) await drawGains(area, run.gains);
   }
@@ -92,7 +112,8 @@ export class View {
   #placeCharts() {
     const { run } = this;
     for (const [group, quantity] of Object.entries(SIZES)) {
-      const size = (name, at) => named(run.reference[group], name)?.[quantity] ?? run.value(group, quantity, at);
+      const size = (name, at) =>
+        named(run.reference[group], name)?.[quantity] ?? run.value(group, quantity, at);
       this.palettes[group].begin(run.about[group].map(size));
     }
     this.#charts = chartsOf(run, this.palettes);
@@ -109,7 +130,8 @@ export class View {
     set(find("#finding"), { style: `--tone: var(--${finding.verdict}, var(--mismatch))` });
     const kind = reference.kind === "capacity" ? "offered" : (reference.kind ?? "reference");
     say(find("#reference-kind"), kind);
-    const down = Object.entries(agents).filter(([name, { alive }]) => !alive && name.includes("/"));
+    const isAgent = (name) => name.includes("/"); // The channel server is listed too.
+    const down = Object.keys(agents).filter((name) => isAgent(name) && !agents[name].alive);
     const facts = [
       ["objective", figure(now.objective, 6)],
       [kind, figure(reference.objective, 6)],
@@ -130,7 +152,12 @@ export class View {
     const [list, { happenings }] = [find("#log ol"), this.run];
     if (!this.#changed(list, happenings)) return;
     const entry = (item) =>
-      html("li", { class: item.type }, html("small", {}, `slot ${count(item.slot)}`), item.text ?? eventWords(item));
+      html(
+        "li",
+        { class: item.type },
+        html("small", {}, `slot ${count(item.slot)}`),
+        item.text ?? eventWords(item),
+      );
     list.replaceChildren(...happenings.map(entry).reverse());
   }
 }

@@ -34,7 +34,7 @@ export const shorten = (text, most) => (text.length > most ? `${text.slice(0, mo
 
 export function eventWords({ type, slot, do: action, ...details }) {
   const words = Object.entries(details).map(([key, value]) =>
-    SUBJECTS.includes(key) ? value : `${key} ${figure(value)}`,
+    SUBJECTS.includes(key) ? value : `${key} ${figure(value)}`
   );
   return [action, ...words].join(" ");
 }
