@@ -1,5 +1,6 @@
 """Measured gains: k7 connectivity traces, TOSSIM files, and lists of pairs in CSV."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
@@ -30,6 +31,7 @@ _COLUMNS = ENDS | {
     "time": ("time", "t", "datetime", "timestamp", "date", "seconds"),
     "channel": ("channel",),
 }
+_ID = re.compile("[0-9]+")
 _LEVELS = ("gain", "loss", "rssi")
 
 
@@ -84,10 +86,11 @@ def _pair_table(table: Table) -> Table | None:
 
 
 def _tossim_rows(table: Table) -> list[Row]:
-    """From the first `gain` or `noise` entry on. None if this is another kind of table."""
-    for index, (_, cells) in enumerate(table.rows[:SAMPLED_LINES]):
-        if cells[0].lower() in ("gain", "noise") and len(cells) > 2 and is_number(cells[1]):
-            return table.rows[index:]
+    """What lies below any title. Nothing if this is another kind of table."""
+    rows = table.rows[:SAMPLED_LINES]
+    entries = [at for at, (_, cells) in enumerate(rows) if cells[2:] and is_number(cells[1])]
+    if any(rows[at].cells[0].lower() in ("gain", "noise") for at in entries):
+        return table.rows[entries[0] :]
     return []
 
 
@@ -95,7 +98,7 @@ def _tossim(table: Table) -> Gains:
     gains = Gains(level="dB")
     for line, (word, *cells) in _tossim_rows(table):
         match word.lower(), cells:
-            case "gain", [sender, receiver, level] if (sender + receiver).isdecimal():
+            case "gain", [sender, receiver, level] if _ID.fullmatch(sender + receiver):
                 if receiver in gains.pairs.get(sender, ()):
                     raise LineError(f"the gain from {sender} to {receiver} is repeated", line)
                 gains.add(sender, receiver, 0.0, table.read(level, line, RATIO, "dB"))

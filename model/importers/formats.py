@@ -27,7 +27,7 @@ from numesh.model.schema.channel import GainTrace
 _SIGNS: dict[Format, str] = {
     "graphml": r"\A\s*(?=<)[\s\S]*?<(\w+:)?graphml\b",
     "sndlib": r"\A\s*<|\A\s*\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$",
-    "netjson": r'\A\s*\{[\s\S]*"type"\s*:\s*"Network(Graph|Collection)"',
+    "netjson": r'\A\s*\{[\s\S]*"type"\s*:\s*"\s*Network(Graph|Collection)',
     "gains": r'\A\s*"?\{.*\n+.*\bsrc\b.*\bdst\b.*rssi',
     "node-link": r"\A\s*(\{|\[\s*[{\[\]])",
     "gml": r"^[ \t]*graph\s*\[",

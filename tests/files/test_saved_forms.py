@@ -125,6 +125,7 @@ def test_units_and_thousands(tmp_path, text, expected):
         (b'from,to\na,"b\nb,c\n', ":2: a quotation mark is never closed"),
         (b"id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", ":4: this row sums up the others"),
         (b"x,y\n1,2\n#DIV/0!,4\n5,6", ":3: expected a number, not '#DIV/0!'"),
+        (b"gian 0 1 -60\ngain 1 0 -60\n", ":1: expected `gain FROM TO dB`"),
         (b"1 2 3\n4 5 6\n", "cannot tell what it holds"),
         (b"from,to,gain\na,b,-60\nb,a,0\n", "some gains are negative and some are not"),
         ("from,to\nb,Москва\n".encode("cp1251"), ":2: this is neither UTF-8 nor Western"),
