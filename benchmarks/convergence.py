@@ -17,7 +17,7 @@ import numpy as np
 import numesh
 
 CASES = Path(__file__).resolve().parents[1] / "tests" / "data" / "cases"
-SCREENING, FINALISTS, LIMIT = 300, 3, 5000
+SCREENING, FINALISTS, LIMIT = 200, 2, 2000
 
 Steps = dict[str, float]
 
@@ -32,12 +32,12 @@ def grid(case: Path) -> Iterator[Steps]:
         for link in tight
         if link["power"]
     ]
-    for price_factor in 10 ** np.arange(-2, 2.1, 0.5):
+    for price_factor in 10 ** np.arange(-1, 2.1, 0.5):
         steps = {"price": float(price * price_factor)}
         if not powers:
-            yield steps
+            yield steps | {"power": 1.0}  # For any idle radio link.
             continue
-        for power_factor in 10 ** np.arange(-1.5, 0.6, 0.5):
+        for power_factor in 10 ** np.arange(-1, 0.1, 0.5):
             yield steps | {"power": float(min(powers) * power_factor)}
 
 

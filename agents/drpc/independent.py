@@ -58,6 +58,7 @@ def water_fill(links: Sequence[Claimant], budget: float, curve: Curve) -> list[t
     shares = []
     for weight, bandwidth, floor, max_power in links:
         power = min(max(weight * bandwidth * level - floor, 0.0), max_power, budget)
+        budget -= power  # Rounding must not overspend it, however weak the links are.
         shares.append((curve.rate(power / floor, bandwidth), power))
     return shares
 

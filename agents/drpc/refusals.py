@@ -4,8 +4,9 @@ from math import inf
 
 from numesh.model.backpressure import Layout
 from numesh.model.errors import InputError, Key, unknown
-from numesh.model.schema.scenario import FlowSpec
+from numesh.model.refusals import refuse_changed
 
+UTILITY_KEYS = ("utility", "min_rate", "max_rate", "smoothing")
 MOST_ARRIVALS = 1e12  # Packets in a slot. Far more could not be counted exactly, or drawn.
 
 
@@ -17,7 +18,7 @@ def refuse_unsupported(layout: Layout) -> None:
 
 
 def _check_flows(layout: Layout) -> None:
-    scenario, plain = layout.network.scenario, FlowSpec.model_validate({})
+    scenario = layout.network.scenario
     for name, flow in scenario.flows.items():
         if flow.path:
             cause = "drpc finds its own routes; give `from` and `to` instead"
@@ -28,10 +29,8 @@ def _check_flows(layout: Layout) -> None:
         if flow.arrival_rate * scenario.load > MOST_ARRIVALS:
             cause = f"times `load`, it may be at most {MOST_ARRIVALS:g}"
             raise InputError(cause, ("flows", name, "arrival_rate"))
-        for key in ("utility", "min_rate", "max_rate", "smoothing"):
-            if getattr(flow, key) != getattr(plain, key):
-                cause = f"drpc carries whatever arrives, so it has no use for `{key}`"
-                raise InputError(cause, ("flows", name, key))
+        cause = "drpc carries whatever arrives, so it has no use for this key"
+        refuse_changed(flow, UTILITY_KEYS, cause, ("flows", name))
 
 
 def _check_links(layout: Layout) -> None:

@@ -7,14 +7,14 @@ from numesh.reproduce.outcome import Reproduction, Table
 
 SCENARIO = "backpressure-mobile"
 
-# Loads, each with its slots. A delay is soon measured, but stability near an edge takes long to
-# show. The last load of each rule is meant to be too much for it.
-LIGHT = {0.1: 4_000, 0.25: 4_000, 0.5: 4_000, 0.8: 4_000}
+# Loads, each with its slots. A light load's delay is soon measured, but near an edge the queues
+# take long to fill. The last load of each rule is meant to be too much for it.
+UP_TO_THE_EDGE = {0.1: 4_000, 0.25: 4_000, 0.5: 4_000, 0.8: 4_000, 0.94: 32_000, 1.04: 10_000}
 LADDERS = {
-    "central": LIGHT | {0.9: 24_000, 1.04: 10_000},
-    "priced": LIGHT | {0.94: 32_000, 1.04: 10_000},
-    "coin": {0.1: 4_000, 0.2: 4_000, 0.25: 16_000, 0.32: 10_000},
-    "relay": {0.05: 8_000, 0.1: 16_000, 0.18: 16_000},
+    "central": UP_TO_THE_EDGE,
+    "priced": UP_TO_THE_EDGE,
+    "coin": {0.1: 4_000, 0.2: 4_000, 0.26: 12_000, 0.32: 8_000},
+    "relay": {0.05: 4_000, 0.1: 8_000, 0.2: 12_000},
 }
 QUICK_SLOTS = 1_500  # At the first and the last load alone.
 CLAIMS = (
@@ -25,8 +25,8 @@ CLAIMS = (
 NOTES = (
     "The paper's figures for its rate table, power and mobility were not to hand. The scenario's "
     "are assumed, and the ratios depend on them: `numesh examples backpressure-mobile` prints it.",
-    "`carried` is the load that the worst-served flow's deliveries amount to. `at least` divides "
-    "the first rule's stable load by the second's unstable one.",
+    "`carried` is the load that the worst-served flow's deliveries amount to, at the best of the "
+    "loads tried. `at least` is what the first rule carried over a load too great for the second.",
 )
 
 Curves = dict[str, list[Trial]]
@@ -55,19 +55,17 @@ def _delays(curves: Curves) -> Table:
 
 def _edges(curves: Curves) -> Table:
     rows: list[tuple[str | float, ...]] = [
-        (access, *(load or "-" for load in bracket(trials)), _carried(trials))
-        for access, trials in curves.items()
+        (access, _carried(trials), bracket(trials)[1] or "-") for access, trials in curves.items()
     ]
-    return Table("The greatest load", ("access", "stable at", "unstable at", "carried"), rows)
+    return Table("The greatest load", ("access", "carried", "unstable at"), rows)
 
 
 def _claims(curves: Curves) -> Table:
     rows: list[tuple[str | float, ...]] = []
     for better, worse, printed in CLAIMS:
-        stable, unstable = bracket(curves[better])[0], bracket(curves[worse])[1]
-        least = stable / unstable if stable and unstable else "-"
-        carried = _carried(curves[better]) / _carried(curves[worse])
-        rows.append((f"{better} / {worse}", printed, carried, least))
+        carried, too_great = _carried(curves[better]), bracket(curves[worse])[1]
+        least = carried / too_great if too_great else "-"
+        rows.append((f"{better} / {worse}", printed, carried / _carried(curves[worse]), least))
     return Table("The paper's claims", ("loads", "printed", "carried", "at least"), rows)
 
 

@@ -19,7 +19,7 @@ def reproduce(quick: bool) -> Reproduction:
     runs = {policy: _run(policy, {"slots": 600}, 1) for policy in ("none", *HEURISTICS)}
     gradient = {
         policy: _run(
-            policy, {"slots": 2000 if quick else 6000, "algorithm.steps": CONSTANT_STEPS}, 1
+            policy, {"slots": 500 if quick else 6000, "algorithm.steps": CONSTANT_STEPS}, 1
         )
         for policy in ("none", *HEURISTICS[:2])
     }

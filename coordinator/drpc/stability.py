@@ -16,8 +16,9 @@ from numesh.model.backpressure import Layout
 from numesh.model.network import Network
 
 FEWEST_SLOTS = 1_000  # Before these, a trend is not even looked for.
-LOOK_INTERVAL = 4_000  # Slots. A run without `slots` stops when two looks running agree.
-MOST_SLOTS = 128_000  # Or after these.
+# A run without `slots` stops when two looks running agree. A backlog may take long to level off,
+# so a mismatch has to last longer.
+LOOK_INTERVAL, PATIENCE, MOST_SLOTS = 2_000, 16_000, 128_000
 SETTLED = 0.1  # A stable backlog has settled when it first comes within this share of its mean.
 
 # Options, with the access rules that use them.
@@ -73,8 +74,13 @@ class StabilityJudge(Judge):
         return Series(throughput, distance, {"rate": rate}, links, {"backlog": table.backlog})
 
     def finished(self) -> bool:
-        agreed = self._looks[-2] == self._looks[-1] != "undecided"
-        return agreed or self._fault is not None or self._history.slots >= MOST_SLOTS
+        slots = self._history.slots
+        return (
+            self._looks == ["match", "match"]
+            or (self._looks == ["mismatch", "mismatch"] and slots >= PATIENCE)
+            or self._fault is not None
+            or slots >= MOST_SLOTS
+        )
 
     def finding(self) -> Finding:
         stability, verdict, reason = self._ruling()
@@ -100,7 +106,7 @@ class StabilityJudge(Judge):
         for piece in np.split(rows, due):
             means.append(history.add(piece))
             if history.slots % LOOK_INTERVAL == 0:
-                self._looks = [self._looks[-1], self._ruling().stability]
+                self._looks = [self._looks[-1], self._ruling().verdict]
         return np.concatenate(means)
 
     def _ruling(self) -> Ruling:

@@ -110,4 +110,4 @@ def test_silent_neighbours_expire():
 
 def test_a_run_without_slots_stops_when_two_looks_agree():
     result = run(wired({"ab": 2}, {"ab": 1}))
-    assert (result["slots"], result["stability"]) == (8000, "stable")
+    assert (result["slots"], result["stability"]) == (4000, "stable")

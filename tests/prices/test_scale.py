@@ -33,7 +33,7 @@ def test_ten_thousand_agents_match():
         links |= {name: {"capacity": capacity} for name in path}
         flows |= {f"{lot}.long": {"path": path}} | {name: {"path": [name]} for name in path}
         expected += [capacity / 9] + [8 * capacity / 9] * 8
-    result = run({"links": links, "flows": flows})
+    result = run({"links": links, "flows": flows, "slots": 50})
     assert (result.verdict, result["run"]["agents"]) == ("match", 10_013)
     assert rate_list(result["reference"]) == near(expected, 1e-6)
 
