@@ -31,7 +31,10 @@ class Roster:
         self.instruct(worker)
 
     def instruct(self, worker: Worker) -> None:
-        self._endpoint.post(worker.name, encode(self._dismissal or Assignment(worker.hosts)))
+        # Orders to a worker that was given up could reach it after all, and then its heir
+        # would start a second host under the same name.
+        if self.workers.get(worker.name) is worker:
+            self._endpoint.post(worker.name, encode(self._dismissal or Assignment(worker.hosts)))
 
     def missing(self, workers: int, channel: bool) -> list[str]:
         """In words, the parts that a run still needs before it can start."""

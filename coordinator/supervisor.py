@@ -64,8 +64,7 @@ class Supervisor:
         """Let `seconds` pass. Time counts only in these steps, so our own pauses blame no one."""
         for worker in self._roster.expire(seconds):
             for host in [self._fleet.hosts[name] for name in worker.hosts]:
-                if host.joined or host.ready:
-                    self._bury(host, f"its worker on {worker.machine} was silent for {SILENCE} s")
+                self._bury(host, f"its worker on {worker.machine} was silent for {SILENCE} s")
             if worker.hosts:
                 self._lost_workers.append(worker)
         for worker in list(self._lost_workers):

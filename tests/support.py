@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
@@ -118,12 +119,18 @@ class Live(Part):
 
     def _arguments(self, arguments):
         self.record = self.folder / "record"
+        self._items, self._read = defaultdict(list), 0
         return [*arguments, "--json", "--out", self.record]
 
     def items(self, kind):
         metrics = self.record / "metrics.jsonl"
-        lines = metrics.read_text().split("\n")[:-1] if metrics.exists() else []
-        return [json.loads(line) for line in lines if line.startswith(f'{{"type":"{kind}"')]
+        with suppress(FileNotFoundError), metrics.open("rb") as file:
+            file.seek(self._read)
+            for line in file.read().split(b"\n")[:-1]:
+                self._read += len(line) + 1
+                item = json.loads(line)
+                self._items[item["type"]].append(item)
+        return list(self._items[kind])
 
     def latest(self, kind, condition=lambda item: True):
         """Wait until the newest item of that kind meets the condition."""

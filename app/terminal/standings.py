@@ -31,7 +31,7 @@ class Standing:
         names = list(self.badness)
         title = self.group[:-1]
         if len(names) > rows:
-            title = f"{rows} {self.worst} of {len(names):,} {self.group}"
+            title = f"{self.worst} of {len(names):,} {self.group}"
             names = sorted(names, key=self.badness.__getitem__, reverse=True)[:rows]
         headings = self.headings[: max((width - 20) // CELL, 1)]
         table = Table(box=None, pad_edge=False, padding=(0, 0, 0, 1), header_style="bold")

@@ -30,7 +30,7 @@ def radios(links, flows, gain=1):
     [("priced", 1), ("central", 1), ("coin", 1 / 4), ("relay", 1 / 4)],
 )
 def test_the_share_of_slots_that_a_lone_link_gets(access, share):
-    result = run(radios(["ab"], ["ab"]), access, slots=2000)
+    result = run(radios(["ab", "ba"], ["ab"]), access, slots=2000)
     assert result["objective"] == pytest.approx(2 * share, rel=0.15 if share < 1 else 1e-9)
     assert (result["verdict"], result["stability"]) == ("match", "unstable")
 
@@ -41,7 +41,8 @@ def test_two_links_send_together_only_if_that_carries_more(access, cross, total)
     # The other three links only put the senders in earshot of each other and of both receivers.
     gain = np.diag([1, 1, cross, cross, 1e-6]).tolist()
     scenario = radios(["ab", "cd", "ad", "cb", "ac"], ["ab", "cd"], gain)
-    assert run(scenario, access)["objective"] == pytest.approx(total, rel=0.01)
+    no_detours = {"algorithm.hop_bias": 1e6}
+    assert run(scenario, access, **no_detours)["objective"] == pytest.approx(total, rel=0.01)
 
 
 def test_a_relay_takes_no_third_hop():

@@ -85,7 +85,7 @@ def test_feasibility_is_exact():
         (one_link(3, {"min_rate": 2}, {"min_rate": 2}), r"links.l: infeasible.* 4 Mb/s"),
         (one_link(3, {"min_rate": 3}, {}), "leaves nothing"),
         (radios([[1e-9]], {"max_power": 1e-3}, {"min_rate": 4}), r"links.l0: .* 0.0016 W"),
-        (radios([[1e-9, 0], [0, 0]]), "l1.* gain"),
+        (radios([[1e-9, 0], [0, 0]]), "channel.gain.1.1: .*'l1' is zero"),
         (one_link(3, {"utility": "http", "max_rate": 1}), "flows.f0: .*min_rate"),
         (one_link(3, {"utility": "ftp"}), "flows.f0: .*max_rate"),
         (one_link(3, {"arrival_rate": 1}), "flows.f0.arrival_rate"),
