@@ -20,12 +20,13 @@ BASELINES = Path(__file__).parent / "baselines"
 PEERS = Path(__file__).parents[1] / "build" / "peers"
 AGENTS = 17
 BARE = "bare ZeroMQ loop"
-# Each way of running, with enough slots for about three seconds.
+SECONDS = 4  # That the bare loop runs for in a turn.
+# Each way of running, with its slots as a multiple of the bare loop's, to take about as long.
 WAYS = {
-    "numesh, a process each": (5000, []),
-    "numesh, --workers 1": (20000, ["--workers", 1]),
-    "numesh, memory": (20000, ["--transport", "memory"]),
-    "numesh, MQTT": (1500, ["--transport", "mqtt"]),
+    "numesh, a process each": (1, []),
+    "numesh, --workers 1": (5, ["--workers", 1]),
+    "numesh, memory": (5, ["--transport", "memory"]),
+    "numesh, MQTT": (0.3, ["--transport", "mqtt"]),
 }
 
 
@@ -39,20 +40,25 @@ def peers_python() -> Path:
     return python
 
 
-def one_turn(python: Path) -> dict[str, dict[str, float]]:
-    bare = json_of(sys.executable, BASELINES / "bare_zmq.py", 5000)
-    figures = {BARE: {"speed": bare["rounds_per_s"]}}
+def bare_speed(rounds: int) -> float:
+    return json_of(sys.executable, BASELINES / "bare_zmq.py", rounds)["rounds_per_s"]
+
+
+def one_turn(python: Path, rounds: int) -> dict[str, dict[str, float]]:
+    figures = {}
     for name, command in {
         "DISROPT over TCP": ["with_disropt.py", "--transport", "tcp"],
         "mango": ["with_mango.py"],
     }.items():
-        peer = json_of(python, BASELINES / command[0], *command[1:])
+        peer = json_of(python, BASELINES / command[0], *command[1:], "--rounds", rounds // 3)
         figures[name] = {
             "speed": peer["rounds_per_s"],
             "launch": peer["startup_s"],
             "memory": peer["pss_mb"] / AGENTS,
         }
-    for name, (slots, options) in WAYS.items():
+    figures[BARE] = {"speed": bare_speed(rounds)}
+    for name, (multiple, options) in WAYS.items():
+        slots = round(multiple * rounds)
         result = run("parking-lot", "--set", f"slots={slots}", *options)
         assert result["verdict"] == "match" and result["run"]["messages"] == 32 * slots
         figures[name] = {"speed": result["run"]["slots_per_second"]}
@@ -72,8 +78,9 @@ def main() -> None:
     turns, python = parser.parse_args().turns, peers_python()
     compileall.compile_dir(numesh.__path__[0], quiet=1)  # pip has done so for the peers.
     samples: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    rounds = round(SECONDS * bare_speed(500))
     for _ in range(turns):
-        for name, figures in one_turn(python).items():
+        for name, figures in one_turn(python, rounds).items():
             for what, value in figures.items():
                 samples[name][what].append(value)
     bare = statistics.median(samples[BARE]["speed"])
