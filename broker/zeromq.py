@@ -2,8 +2,9 @@
 
 import asyncio
 import random
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 from urllib.parse import urlsplit
 
 import zmq
@@ -12,6 +13,8 @@ from numesh.broker.access import is_loopback, own_address
 from numesh.broker.sockets import Socket, Sockets
 from numesh.broker.transport import Transport
 from numesh.model.errors import RunError
+
+DWELL = 20  # Milliseconds.
 
 _NOBLOCK = int(zmq.NOBLOCK)
 _send = zmq.backend.Socket.send  # zmq.Socket.send adds a Python call that costs as much again.
@@ -22,6 +25,7 @@ class ZeroMQ(Transport):
     async def connected(self) -> AsyncIterator[None]:
         self.access.require_protection(self.access.host)
         self._peers: dict[str, Socket] = {}
+        self._hears_directly = True  # No peer has to send through the relay.
         self._recheck: asyncio.Handle | None = None
         with Sockets(self.access.secret) as self._sockets:
             self._relay = relay = self._sockets.client(zmq.DEALER)
@@ -46,16 +50,16 @@ class ZeroMQ(Transport):
         bound = "*" if self.access.advertise and not is_loopback(advertised) else advertised
         inbox = self._sockets.server(zmq.PULL)
         self.address = f"tcp://{advertised}:{self._bind(inbox, bound)}"
-        on_frame, receive = self.on_frame, inbox.recv
-        self._sockets.watch(inbox, lambda: on_frame(receive()))
+        inbox.rcvtimeo = DWELL
+        self._sockets.watch(inbox, partial(self._receive, inbox.recv))
 
     def introduce(self, peer: str, address: str) -> None:
-        # A peer that knows only its loopback address is on the broker's machine. From any other
+        # A part that knows only its loopback address is on the broker's machine. From any other
         # machine, the relay is the way to it.
-        out_of_reach = is_loopback(urlsplit(address).hostname or "") and not is_loopback(
-            own_address(self.access.host)
-        )
-        if peer not in self._peers and not out_of_reach:
+        peer_hidden = is_loopback(urlsplit(address).hostname or "")
+        hidden = is_loopback(own_address(self.access.host))
+        self._hears_directly &= peer_hidden or not hidden
+        if peer not in self._peers and (hidden or not peer_hidden):
             self._peers[peer] = self._sockets.client(zmq.PUSH)
             self._peers[peer].connect(address)
 
@@ -73,6 +77,17 @@ class ZeroMQ(Transport):
                 self._relay.send_multipart([self._identity(receiver), frame], _NOBLOCK)
         except zmq.Again:
             pass  # The queue is full. The endpoint will send the frame again.
+
+    def _receive(self, receive: Callable[[], bytes]) -> None:
+        """A turn of the loop for each frame would cost a quarter of a run's speed.
+
+        So while there is nothing else to do, the next frame is awaited here. The loop has its turn
+        when the granted slots have been played, or after DWELL without a frame.
+        """
+        self.on_frame(receive())
+        with suppress(zmq.Again):
+            while self.expecting and self._hears_directly:
+                self.on_frame(receive())
 
     def _check_relay(self) -> None:
         self._recheck = None

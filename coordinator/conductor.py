@@ -61,6 +61,11 @@ class Conductor:
     def nudge(self) -> None:
         self._news.set()
 
+    def may_stop_from(self, slot: int) -> bool:
+        """Whether nothing but the judge's doubt keeps the run going."""
+        open_ended = self.end == math.inf and not self._settings.forever
+        return open_ended and self._timeline.quiet_from(slot)
+
     async def run(self) -> None:
         """Runs until it is cancelled, or raises RunError."""
         began = looked = time.monotonic()
@@ -102,9 +107,14 @@ class Conductor:
             self._launched
             and not self.paused
             and len(self.ledger.open) < self.metronome.window
-            and self.played.qsize() < MOST_UNJUDGED
+            and self.played.qsize() < self._most_unjudged()
             and self.horizon < min(self.end, self.fleet.limit())
         )
+
+    def _most_unjudged(self) -> int:
+        """Once the judge may end the run, slots played far ahead of it would be thrown away."""
+        hurried = not self.metronome.pace
+        return 1 if hurried and self.may_stop_from(self.horizon) else MOST_UNJUDGED
 
     def _grant(self, now: float) -> None:
         slot, timeline = self.horizon, self._timeline

@@ -99,7 +99,6 @@ class Coordinator:
 
     async def _judge(self) -> None:
         conductor, referee = self._conductor, self._referee
-        open_ended = not (self._settings.forever or self._timeline.network.scenario.slots)
         while referee.slot < conductor.end:
             block = await conductor.played.get()
             if block is None or self._stopping:
@@ -110,14 +109,14 @@ class Coordinator:
                 phase, phase_end = self._timeline.phase_at(slot)
                 until = int(min(block.until, phase_end))
                 rows = block.rows[slot - block.first_slot : until - block.first_slot]
-                may_stop = open_ended and self._timeline.quiet_from(until)
+                may_stop = conductor.may_stop_from(until)
                 items, finished = await in_thread(
                     referee.observe, phase, rows, block.whole, may_stop
                 )
                 self._messages += block.messages * (referee.slot - slot) // len(block.rows)
                 self._publish(items)
                 # An event may have been injected while the referee worked.
-                if finished and self._timeline.quiet_from(referee.slot):
+                if finished and conductor.may_stop_from(referee.slot):
                     self._over = True
                     return
             if block.until == conductor.end and not block.whole and conductor.supervisor.last_crash:

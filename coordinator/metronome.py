@@ -2,7 +2,9 @@
 
 from numesh.coordinator.plan import Settings
 
-GRANT_SECONDS = 0.1  # The work in one grant. Longer is cheaper; shorter answers `inject` sooner.
+# The work in one grant, paced and at full speed. Longer is cheaper; shorter answers `inject` sooner.
+GRANT_SECONDS, FULL_SPEED_SECONDS = 0.1, 0.25
+GROWTH = 1.25  # From grant to grant. Any faster, and a short run would play far beyond its end.
 SHORTEST, FIRST, LONGEST = 4, 16, 2048  # Slots in a grant.
 GRANT_VALUES = 1 << 20  # Bounds the numbers in one block of rows.
 FREE_LEAD = 0.25  # Seconds by which a free clock's grants come early, so that no timer waits.
@@ -39,6 +41,6 @@ class Metronome:
     def completed(self, slots: int, now: float) -> None:
         seconds, self._last_completion = now - self._last_completion, now
         if slots and not self.pace:
-            fitting = round(slots * GRANT_SECONDS / max(seconds, 1e-6))
-            gradual = min(max(fitting, self.length // 2, SHORTEST), 2 * self.length)
+            fitting = round(slots * FULL_SPEED_SECONDS / max(seconds, 1e-6))
+            gradual = min(max(fitting, self.length // 2, SHORTEST), round(GROWTH * self.length))
             self.length = min(gradual, self._longest)

@@ -58,6 +58,7 @@ class Host:
 
     def halt(self) -> None:
         self._endpoint.on_message = lambda sender, payload: None
+        self._endpoint.transport.expecting = False
         if self._timer:
             self._timer.cancel()
 
@@ -103,6 +104,7 @@ class Host:
                     for host, letters in stage.outgoing.items():
                         self._endpoint.send(host, letters)
                     stage.outgoing.clear()
+                self._endpoint.transport.expecting = not finished
                 if not finished or stage.slot < self._until:
                     return
                 self._report()

@@ -107,6 +107,8 @@ if __name__ == "__main__":
     gc.disable()
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     raise_file_limit()
+    # The slow imports, done while the parent is busy with its own.
+    importlib.import_module("numesh.channel_server.server")
     with suppress(ConnectionError):
         Forker(socket.socket(fileno=int(sys.argv[1]))).serve()
     os._exit(0)  # Nothing is left to tidy, and the parent is waiting.
