@@ -2,7 +2,7 @@
 
 from numesh.coordinator.plan import Settings
 
-# The work in one grant, paced and at full speed. Longer is cheaper; shorter answers `inject` sooner.
+# The work in a grant, paced and at full speed. Longer is cheaper; shorter answers `inject` sooner.
 GRANT_SECONDS, FULL_SPEED_SECONDS = 0.1, 0.25
 GROWTH = 1.25  # From grant to grant. Any faster, and a short run would play far beyond its end.
 SHORTEST, FIRST, LONGEST = 4, 16, 2048  # Slots in a grant.

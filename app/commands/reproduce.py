@@ -1,5 +1,6 @@
 """`numesh reproduce`."""
 
+import sys
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
@@ -33,6 +34,8 @@ def reproduce(
         page.touch()  # Before minutes of work, not after.
     except OSError as error:
         raise InputError(f"cannot write there: {error.strerror}", place=str(page)) from None
+    if not quick:
+        print("This takes up to a few minutes; --quick gives rougher figures.", file=sys.stderr)
     outcome = import_module(f"numesh.reproduce.{paper.replace('-', '_')}").reproduce(quick)
     write_page(outcome, page)
     if as_json:

@@ -1,5 +1,6 @@
 """Processes that really die."""
 
+import asyncio
 import os
 import random
 import signal
@@ -7,6 +8,8 @@ import signal
 import psutil
 import pytest
 
+from numesh.commands.options import find_run
+from numesh.launch.client import client_of
 from support import Live, cli, rates, running, until
 
 pytestmark = pytest.mark.slow
@@ -66,6 +69,16 @@ def optimum_of_the_diamond(down):
     }
 
 
+def inject(**event):
+    """As `numesh inject` does, without the time that a command takes to start."""
+
+    async def ask():
+        async with client_of(find_run(None, None)) as client:
+            return await client.inject(event)
+
+    return asyncio.run(ask())
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_chaos(seed):
     chance, down = random.Random(seed), set()
@@ -81,10 +94,10 @@ def test_chaos(seed):
                     until(lambda: live.latest("status")["slot"] > last + 40, "a return")  # noqa: B023
                     last = max(last, kill(live, chance.choice(agents)))
                 case "event":
-                    last = live.inject("kill-agent", chance.choice(agents))
+                    last = inject(do="kill-agent", agent=chance.choice(agents))
                 case "link":
                     link = chance.choice(DIAMOND_LINKS)
-                    last = live.inject("restore-link" if link in down else "fail-link", link)
+                    last = inject(do="restore-link" if link in down else "fail-link", link=link)
                     down ^= {link}
         live.matched(after=last)
         family |= set(live.descendants())
