@@ -35,7 +35,7 @@ def reproduce(
     except OSError as error:
         raise InputError(f"cannot write there: {error.strerror}", place=str(page)) from None
     if not quick:
-        print("This takes up to a few minutes; --quick gives rougher figures.", file=sys.stderr)
+        print("This can take some minutes; --quick gives rougher figures.", file=sys.stderr)
     outcome = import_module(f"numesh.reproduce.{paper.replace('-', '_')}").reproduce(quick)
     write_page(outcome, page)
     if as_json:

@@ -1,8 +1,10 @@
 """Figure 4 of Neely, Modiano and Rohrs: delay against load among ten wandering radios."""
 
+from functools import partial
 from typing import Any
 
 from numesh.max_load import Trial, bracket, try_load
+from numesh.reproduce.cores import on_every_core
 from numesh.reproduce.outcome import Reproduction, Table
 
 SCENARIO = "backpressure-mobile"
@@ -33,13 +35,15 @@ Curves = dict[str, list[Trial]]
 
 
 def reproduce(quick: bool) -> Reproduction:
-    curves: Curves = {}
+    experiments = {}
     for access, ladder in LADDERS.items():
         rungs = dict.fromkeys((min(ladder), max(ladder)), QUICK_SLOTS) if quick else ladder
-        curves[access] = [
-            try_load(SCENARIO, load, {"algorithm.access": access, "slots": slots})
-            for load, slots in rungs.items()
-        ]
+        for load, slots in rungs.items():
+            changes = {"algorithm.access": access, "slots": slots}
+            experiments[access, load] = partial(try_load, SCENARIO, load, changes)
+    curves: Curves = {}
+    for (access, _), trial in on_every_core(experiments).items():
+        curves.setdefault(access, []).append(trial)
     tables = [_delays(curves), _edges(curves), _claims(curves)]
     return Reproduction("Dynamic routing and power control", tables, [_plot(curves)], NOTES)
 

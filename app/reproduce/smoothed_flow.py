@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from numesh.agents.smoothed_flow.values import (
 from numesh.api import run, solve
 from numesh.model.water_filling import Supply, Taste
 from numesh.reproduce.axes import axes
+from numesh.reproduce.cores import on_every_core
 from numesh.reproduce.outcome import Reproduction, Table
 from numesh.result import Result
 
@@ -74,6 +76,14 @@ def _run(scenario: dict[str, Any], slots: int, sample_every: int | None = None) 
     return run(scenario | {"slots": slots}, transport="memory", sample_every=sample_every)
 
 
+def _by_power_weight(
+    flows: list[str], policy: str, weights: list[float], slots: int
+) -> dict[float, Result]:
+    return on_every_core(
+        {weight: partial(_run, _scenario(flows, policy, weight), slots) for weight in weights}
+    )
+
+
 def _point(outcome: Mapping[str, Any]) -> tuple[float, float]:
     """The mean power and utility of a result or a reference."""
     utility = sum(flow["utility"] for flow in outcome["flows"].values())
@@ -106,10 +116,9 @@ def _equal_utility(exponents: list[float], slots: int) -> tuple[Table, list[go.F
     rows: list[Row] = []
     figures = []
     for exponent in exponents:
-        results = {
-            flow: _run(_reaching_target(flow, exponent), slots, sample_every=1)
-            for flow in SMOOTHING
-        }
+        results = on_every_core(
+            {flow: partial(_at_target, flow, exponent, slots) for flow in SMOOTHING}
+        )
         (light, light_utility), (heavy, heavy_utility) = map(_point, results.values())
         printed = PRINTED_POWERS[exponent]
         savings = (f"{1 - second / first:.0%}" for first, second in (printed, (light, heavy)))
@@ -123,8 +132,8 @@ def _equal_utility(exponents: list[float], slots: int) -> tuple[Table, list[go.F
     return Table(title, ("Exponent", *columns, "Utilities reached"), rows), figures
 
 
-def _reaching_target(flow: str, exponent: float) -> dict[str, Any]:
-    """The one-flow scenario whose power weight makes the optimal utility the target."""
+def _at_target(flow: str, exponent: float, slots: int) -> Result:
+    """One flow, at the power weight that makes the optimal utility the target."""
 
     def scenario(log_weight: float) -> dict[str, Any]:
         return _scenario([flow], "optimal", math.exp(log_weight), exponent)
@@ -132,7 +141,7 @@ def _reaching_target(flow: str, exponent: float) -> dict[str, Any]:
     def excess(log_weight: float) -> float:
         return _point(solve(scenario(log_weight)))[1] - TARGET_UTILITY
 
-    return scenario(brentq(excess, -1.5, 2.0, xtol=2e-3))
+    return _run(scenario(brentq(excess, -1.5, 2.0, xtol=2e-3)), slots, sample_every=1)
 
 
 def _policy(flow: str, result: Result) -> go.Figure:
@@ -167,8 +176,8 @@ def _trajectory(flow: str, result: Result) -> go.Figure:
 def _trade_off(power_weights: list[float], slots: int) -> go.Figure:
     figure = axes("Utility against power, one flow", "mean power", "mean utility")
     for flow in SMOOTHING:
-        points = [_point(_run(_scenario([flow], "optimal", each), slots)) for each in power_weights]
-        powers, utilities = zip(*points, strict=True)
+        runs = _by_power_weight([flow], "optimal", power_weights, slots)
+        powers, utilities = zip(*map(_point, runs.values()), strict=True)
         figure.add_scatter(x=powers, y=utilities, name=f"{flow} smoothing")
     return figure
 
@@ -177,9 +186,7 @@ def _two_flows(power_weights: list[float], slots: int) -> tuple[list[Row], go.Fi
     figure = axes("Utility against power, two flows", "mean power", "mean utility")
     results = {}
     for policy in "paper", "adjusted":
-        runs = {
-            each: _run(_scenario(list(SMOOTHING), policy, each), slots) for each in power_weights
-        }
+        runs = _by_power_weight(list(SMOOTHING), policy, power_weights, slots)
         powers, utilities = zip(*map(_point, runs.values()), strict=True)
         figure.add_scatter(x=powers, y=utilities, name=policy)
         results[policy] = runs[1.0]

@@ -1,6 +1,8 @@
 """The experiments of the wireless NUM paper, run through the agents."""
 
 import math
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import plotly.graph_objects as go
 from numesh.api import run
 from numesh.model.arrays import Floats
 from numesh.reproduce.axes import axes
+from numesh.reproduce.cores import on_every_core
 from numesh.reproduce.outcome import Reproduction, Table
 
 SNRS = (5, 10, 15, 20, 25, 30)  # dB.
@@ -116,15 +119,19 @@ def _learning(slots: int) -> tuple[list[Row], list[go.Figure]]:
 
 
 def _six_links(weights: tuple[float, ...], slots: int) -> dict[float, dict[str, Any]]:
-    def means(weight: float, policy: str) -> dict[str, float]:
-        changes = {"algorithm.rate_weight": weight, "algorithm.policy": policy, "slots": slots}
-        result = run("wnum-six-links", set=changes, transport="memory")
-        return {
-            key: float(np.mean([flow[key] for flow in result["flows"].values()]))
-            for key in ("rate", "reliability", "bit_reliability")
-        }
+    means = on_every_core(
+        {setting: partial(_means, *setting, slots) for setting in product(weights, POLICIES)}
+    )
+    return {weight: {policy: means[weight, policy] for policy in POLICIES} for weight in weights}
 
-    return {weight: {policy: means(weight, policy) for policy in POLICIES} for weight in weights}
+
+def _means(weight: float, policy: str, slots: int) -> dict[str, float]:
+    changes = {"algorithm.rate_weight": weight, "algorithm.policy": policy, "slots": slots}
+    result = run("wnum-six-links", set=changes, transport="memory")
+    return {
+        key: float(np.mean([flow[key] for flow in result["flows"].values()]))
+        for key in ("rate", "reliability", "bit_reliability")
+    }
 
 
 def _comparison(six: dict[float, dict[str, Any]]) -> list[Row]:

@@ -10,17 +10,18 @@ from typing import Any, TypeVar
 
 from numesh.launch.system import die_with_parent
 
+Key = TypeVar("Key")
 Value = TypeVar("Value")
 
 
 def map_in_processes(
-    function: Callable[[Any], Value], arguments: Mapping[str, Any], jobs: int
-) -> Iterator[tuple[str, Value | str]]:
+    function: Callable[[Any], Value], arguments: Mapping[Key, Any], jobs: int
+) -> Iterator[tuple[Key, Value | str]]:
     """Each key with its value, or with why there is none, as they come."""
     # Forking saves each trial the imports, but is not safe with macOS's libraries.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     waiting = list(arguments.items())[::-1]
-    running: dict[Any, tuple[str, Any]] = {}
+    running: dict[Any, tuple[Key, Any]] = {}
     try:
         while waiting or running:
             while waiting and len(running) < jobs:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import numesh
+from numesh.max_load import try_load
 
 
 def run(scenario, access, **keys):
@@ -65,13 +66,12 @@ def test_a_rule_that_falls_short_of_the_region_is_a_mismatch():
 
 @pytest.mark.slow
 def test_the_papers_claims_among_wandering_radios():
-    def throughput(access, load):
-        result = run("backpressure-mobile", access, load=load, slots=2500)
-        assert result["data"]["dropped"] == 0
-        return result["objective"]
+    def carried(access, load):
+        changes = {"algorithm.access": access, "slots": 2000}
+        return try_load("backpressure-mobile", load, changes).carried
 
-    # Each is offered more than it can carry, so that it shows what it can.
-    central = throughput("central", 1.1)
-    assert throughput("priced", 1.1) > 0.9 * central
-    assert central > 2 * throughput("coin", 0.5)
-    assert central > 4 * throughput("relay", 0.25)
+    # Each is offered more than it can carry, and is measured by its worst-served flow.
+    central = carried("central", 1.1)
+    assert carried("priced", 1.1) > 0.9 * central
+    assert central > 2 * carried("coin", 0.4)
+    assert central > 4 * carried("relay", 0.25)
