@@ -47,5 +47,5 @@ $(VENV)/installed: pyproject.toml constraints.txt $(VENV)/files
 	@touch $@
 
 $(VENV)/tools: requirements-dev.txt constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet -c constraints.txt -r requirements-dev.txt
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -r requirements-dev.txt
 	@touch $@

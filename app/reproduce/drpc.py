@@ -27,6 +27,7 @@ CLAIMS = (
 NOTES = (
     "The paper's figures for its rate table, power and mobility were not to hand. The scenario's "
     "are assumed, and the ratios depend on them: `numesh examples backpressure-mobile` prints it.",
+    "A delay takes far fewer slots to measure than stability does, so some runs are `undecided`.",
     "`carried` is the load that the worst-served flow's deliveries amount to, at the best of the "
     "loads tried. `at least` is what the first rule carried over a load too great for the second.",
 )
