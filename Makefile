@@ -12,7 +12,7 @@ demo: install  ## Run the upf-mesh example
 	$(BIN)/numesh run upf-mesh
 
 test: develop  ## Every test; those that lack Mosquitto, Chromium, Docker or Ray are named and skipped
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 3 --dist loadgroup
 
 quick: develop  ## The tests that take under two seconds each
 	$(BIN)/pytest -n 2 -m "not slow"

@@ -7,7 +7,9 @@ from numesh.broker.agent import CHANNEL
 from numesh.broker.endpoint import Endpoint
 from numesh.broker.messages import Assignment, Dismissal, Hello, encode
 
-SILENCE = 10  # Seconds without a Hello, after which a worker is given up.
+# Seconds without a Hello, after which a worker is given up. TCP backs off, so after a cut of
+# ten seconds its next attempt comes in the thirteenth.
+SILENCE = 15
 
 
 @dataclass

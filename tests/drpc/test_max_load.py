@@ -39,7 +39,8 @@ def test_the_command_brackets_a_links_capacity(tmp_path):
     }
     (tmp_path / "link.json").write_text(json.dumps(scenario))
     found = cli_json("max-load", tmp_path / "link.json", "--tolerance", 0.1)
-    assert 2.7 < found["stable"] <= 3 <= found["unstable"] < 3.3
+    assert found["stable"] <= 3 <= found["unstable"]
+    assert round(found["unstable"] / found["stable"], 9) <= 1.1
 
 
 def test_the_command_refuses_other_algorithms():

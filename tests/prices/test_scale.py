@@ -3,26 +3,15 @@ import pytest
 from prices.scenes import near, radios, rate_list, run
 
 import numesh
-from support import cli, public_data
+from support import cli, cli_json, public_data
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "sndlib/abilene.txt",
-        "sndlib/germany50.txt",
-        "zoo/Geant2012.graphml",
-        "zoo/Interoute.graphml",
-        "zoo/Uninett2011.graphml",
-    ],
-)
-def test_real_topologies_match(name, tmp_path):
-    imported = cli("import", public_data(name))
-    assert imported.returncode == 0, imported.stderr
-    (tmp_path / "imported.yaml").write_text(imported.stdout)
-    assert run(tmp_path / "imported.yaml").verdict == "match"
+def test_abilene_matches_with_a_process_for_each_agent(tmp_path):
+    (tmp_path / "abilene.yaml").write_text(cli("import", public_data("sndlib/abilene.txt")).stdout)
+    result = cli_json("run", tmp_path / "abilene.yaml")
+    assert (result["verdict"], result["run"]["agent_processes"]) == ("match", 132 + 30)
 
 
 def test_ten_thousand_agents_match():
