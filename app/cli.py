@@ -1,5 +1,6 @@
 """The `numesh` command. Each command imports what it needs when it runs, so that help is quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -22,7 +23,7 @@ from numesh.commands import (
     sweep,
     watch,
 )
-from numesh.launch.nursery import ONE_THREAD
+from numesh.launch.nursery import GC_THRESHOLD, ONE_THREAD
 from numesh.model.errors import NumeshError
 
 app = typer.Typer(
@@ -86,6 +87,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(GC_THRESHOLD)
     for variable, value in ONE_THREAD.items():
         os.environ.setdefault(variable, value)
     try:
@@ -96,3 +98,5 @@ def main() -> None:
     except Exception:
         sys.excepthook(*sys.exc_info())
         sys.exit(NumeshError.exit_code)  # Python's own 1 would read as a verdict.
+    finally:
+        gc.freeze()  # Or Python would search all that is loaded for garbage, only to exit.

@@ -18,6 +18,7 @@ import uvloop
 from numesh.agents.host.host import serve
 from numesh.broker.access import Access
 from numesh.broker.transport import transport_for
+from numesh.launch.nursery import GC_THRESHOLD
 from numesh.launch.system import die_with_parent, name_process, raise_file_limit
 from numesh.model.errors import NumeshError
 
@@ -93,6 +94,7 @@ class Forker:
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             for inherited in self._parent, self._signals, self._signal_writer:
                 inherited.close()
+            gc.set_threshold(GC_THRESHOLD)
             gc.enable()
             uvloop.run(serve(self._access, name))
         except NumeshError as error:

@@ -12,16 +12,19 @@ import os
 import socket
 import subprocess
 import sys
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Imports and large casts make many objects and few cycles, so collections can be far apart.
+GC_THRESHOLD = 50_000
 
 
 class Nursery:
     def __init__(self) -> None:
         self.socket, theirs = socket.socketpair()
-        self._unread = b""
+        self.socket.setblocking(False)
+        self._unread, self._unsent = b"", bytearray()
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "numesh.launch.forking", str(theirs.fileno())],
@@ -44,8 +47,17 @@ class Nursery:
             self._process.wait()
 
     def tell(self, *command: Any) -> None:
-        with suppress(ConnectionError):  # `exits` will report that the nursery has died.
-            self.socket.sendall(json.dumps(command).encode() + b"\n")
+        self._unsent += json.dumps(command).encode() + b"\n"
+
+    def flush(self) -> bool:
+        """Send what fits, once the socket is writable. True if nothing is left."""
+        try:
+            del self._unsent[: self.socket.send(self._unsent)]
+        except BlockingIOError:
+            pass
+        except ConnectionError:  # `exits` will report that the nursery has died.
+            self._unsent.clear()
+        return not self._unsent
 
     def exits(self) -> dict[str, int] | None:
         """The hosts that have ended, once the socket is readable. None if the nursery has."""

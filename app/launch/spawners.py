@@ -22,7 +22,8 @@ class Spawner(Protocol):
 class Processes:
     def __init__(self, nursery: Nursery) -> None:
         self._broken = asyncio.Event()
-        self._nursery = nursery
+        self._nursery, self._descriptor = nursery, nursery.socket.fileno()
+        self._loop = asyncio.get_running_loop()
         self._on_exit: dict[str, Callable[[str, int], None]] = {}
 
     @contextmanager
@@ -30,13 +31,13 @@ class Processes:
         self, access: Access, modules: Iterable[str], plug_ins: Iterable[PlugIn]
     ) -> Iterator["Processes"]:
         own_code = [(name, str(folder)) for name, folder in plug_ins]
-        self._nursery.tell("prepare", asdict(access), list(modules), own_code, sys.path)
-        loop, descriptor = asyncio.get_running_loop(), self._nursery.socket.fileno()
-        loop.add_reader(descriptor, self._read_exits)
+        self._tell("prepare", asdict(access), list(modules), own_code, sys.path)
+        self._loop.add_reader(self._descriptor, self._read_exits)
         try:
             yield self
         finally:
-            loop.remove_reader(descriptor)
+            self._loop.remove_reader(self._descriptor)
+            self._loop.remove_writer(self._descriptor)
 
     async def watch(self) -> None:
         await self._broken.wait()
@@ -44,16 +45,25 @@ class Processes:
 
     def start(self, host: str, label: str, on_exit: Callable[[str, int], None]) -> None:
         self._on_exit[host] = on_exit
-        self._nursery.tell("start", host, label)
+        self._tell("start", host, label)
 
     def kill(self, host: str) -> None:
         if self._on_exit.pop(host, None):
-            self._nursery.tell("kill", host)
+            self._tell("kill", host)
+
+    def _tell(self, *command: object) -> None:
+        """Hundreds of commands can come at once, far faster than the nursery forks."""
+        self._nursery.tell(*command)
+        self._loop.add_writer(self._descriptor, self._write)
+
+    def _write(self) -> None:
+        if self._nursery.flush():
+            self._loop.remove_writer(self._descriptor)
 
     def _read_exits(self) -> None:
         exits = self._nursery.exits()
         if exits is None:
-            asyncio.get_running_loop().remove_reader(self._nursery.socket.fileno())
+            self._loop.remove_reader(self._descriptor)
             self._broken.set()
         for host, code in (exits or {}).items():
             if on_exit := self._on_exit.pop(host, None):

@@ -108,15 +108,15 @@ class Worker:
                 self._dismissed.set()
 
     def _reconcile(self, wanted: dict[str, str]) -> None:
-        for host in self._hosts - wanted.keys():
+        running, self._hosts = self._hosts, set(wanted)
+        for host in running - wanted.keys():
             self._spawner.kill(host)
             self._exits.pop(host, None)
-        new = {host: label for host, label in wanted.items() if host not in self._hosts}
+        new = {host: label for host, label in wanted.items() if host not in running}
         for host, label in new.items():
             self._spawner.start(host, label, self._on_exit)
         if new:
             self._log(f"started {', '.join(new.values())}")
-        self._hosts = set(wanted)
 
     def _on_exit(self, host: str, code: int) -> None:
         self._exits[host] = code

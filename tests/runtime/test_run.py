@@ -115,6 +115,17 @@ def test_the_death_of_the_nursery_breaks_the_run_and_leaves_nothing():
 
 
 @pytest.mark.slow
+def test_hundreds_of_agents_get_one_process_each_and_no_more(tmp_path):
+    links = {f"l{number}": {"capacity": 1} for number in range(399)}
+    path = tmp_path / "many.json"
+    path.write_text(json.dumps({"links": links, "flows": {"f": {"path": ["l0"]}}}))
+    with Live("run", path, "--pace", 1, "--forever") as live:
+        until(lambda: live.items("status") or "Traceback" in live.log, "the first slot", 180)
+        assert "Traceback" not in live.log
+        assert len(live.descendants()) == 400 + 1  # With the nursery.
+
+
+@pytest.mark.slow
 def test_two_runs_at_once_do_not_meet():
     alone = numesh.run("link-failure", transport="memory")["digest"]
     with (
