@@ -31,13 +31,17 @@ def until_signalled(
             if not wind_down():
                 task.cancel()
 
+        loop = asyncio.get_running_loop()
         for number in signal.SIGINT, signal.SIGTERM:
-            asyncio.get_running_loop().add_signal_handler(number, on_signal, number)
+            loop.add_signal_handler(number, on_signal, number)
         pulse = asyncio.create_task(_pulse())
         try:
             return await task
         finally:
             pulse.cancel()
+            # The command is on its way out. Stopping a whole stack must not spoil its exit code.
+            loop.remove_signal_handler(signal.SIGTERM)
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
 
     try:
         return uvloop.run(guarded())
